@@ -1,0 +1,52 @@
+models_include = include_directories('.')
+
+register_table_source = files('chip/registers.c')
+
+models_library = static_library(
+  'models',
+  'board/lcd_glass.c',
+  'board/serial_terminal.c',
+  'chip/chip.c',
+  'chip/diagnostics.c',
+  'chip/power_meter.c',
+  'chip/registers.c',
+  'chip/scheduler.c',
+  'chip/wire_bus.c',
+  'chip/wire_parallel.c',
+  'chip/wire_pins.c',
+  'chip/wire_power.c',
+  'chip/wire_sensor.c',
+  'chip/wire_spi.c',
+  'chip/wire_usb.c',
+  'cpu/cpu.c',
+  'cpu/instruction.c',
+  'cpu/step.c',
+  'ports/parallel_port.c',
+  'sensor/adc.c',
+  'sensor/cds.c',
+  'sensor/gain_offset.c',
+  'sensor/line_fifo.c',
+  'sensor/lut.c',
+  'sensor/pixel_array.c',
+  'sensor/readout.c',
+  'sensor/sensor_config.c',
+  'sensor/timing_generator.c',
+  'spi/boot_loader.c',
+  'spi/dataflash.c',
+  'spi/eeprom.c',
+  'spi/flash_controller.c',
+  'spi/serial_memory.c',
+  'usb/device.c',
+  'usb/endpoint.c',
+  'usb/protocol.c',
+  'usb/sie.c',
+  c_args: strict_warnings,
+  dependencies: [simavr, libm],
+  gnu_symbol_visibility: 'hidden',
+)
+
+models = declare_dependency(
+  link_with: models_library,
+  include_directories: models_include,
+  dependencies: libm,
+)
