@@ -1,0 +1,6 @@
+core_sources += files(
+  'bundle.c',
+  'error.c',
+  'file.c',
+  'text.c',
+)

@@ -1,0 +1,43 @@
+#include "cli/command.h"
+#include "session/attachments.h"
+#include "session/settings_options.h"
+#include "ui/window.h"
+
+/* Started, polled and finished in this order. */
+static const struct attachment *const attachments[] = {
+    &memory_files_attachment, &console_attachment,   &diagnostics_attachment, &pictures_attachment,
+    &comparison_attachment,   &frame_log_attachment, &usbip_attachment,       NULL,
+};
+
+static void list_options(const struct option_spec **tables)
+{
+    *tables++ = settings_options;
+    *tables++ = session_options;
+    for (const struct attachment *const *type = attachments; *type; type++) {
+        if ((*type)->options)
+            *tables++ = (*type)->options;
+    }
+}
+
+static int run(const struct options *options, struct error *error)
+{
+    (void)error; /* a session has its own last words */
+    struct session session;
+    struct error window_error;
+    if (session_start(&session, options, attachments, cli_catch_signals()) &&
+        !options_value(options, "headless") && !window_run(&session, &window_error))
+        session_fail(&session, &window_error);
+    while (session.stop == SESSION_RUNNING)
+        session_run_for(&session, 1);
+    return session_finish(&session);
+}
+
+const struct command run_command = {
+    .name = "run",
+    .operands = "[FIRMWARE] [OPTIONS]",
+    .summary = "Runs firmware on an emulated AT76C402. FIRMWARE is ELF, Intel HEX, raw binary or\n"
+               "the name of a bundled example; the default is the bundled USB camera.",
+    .example = "at76emu --headless --scene chart --frames 10 --color --out chart.png",
+    .list_options = list_options,
+    .run = run,
+};

@@ -1,0 +1,140 @@
+#include "base/bundle.h"
+#include "base/text.h"
+#include "formats/firmware_parsers.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define FOREIGN_MEMORIES_START 0x810000U
+#define FOREIGN_MEMORIES_END 0x860000U
+
+bool firmware_place(struct firmware *firmware, uint64_t address, const uint8_t *data, uint64_t size,
+                    struct error *error)
+{
+    if (size == 0)
+        return true;
+    if (address >= FOREIGN_MEMORIES_START && address < FOREIGN_MEMORIES_END) {
+        snprintf(firmware->note, sizeof firmware->note,
+                 "ignored its EEPROM, fuse, lock or signature data: this chip has none of those");
+        return true;
+    }
+    if (address + size > PROGRAM_BYTES)
+        return FAIL(error,
+                    "%" PRIu64 " bytes at 0x%04" PRIX64 " do not fit the %d bytes of program RAM",
+                    size, address, PROGRAM_BYTES);
+    memcpy(firmware->program + address, data, size);
+    if (address + size > firmware->program_bytes)
+        firmware->program_bytes = (uint32_t)(address + size);
+    return true;
+}
+
+/* Machine code is all but sure to have a control character or a byte past ASCII in it. */
+static bool is_plain_text(const char *text)
+{
+    size_t length = 0;
+    for (; text[length]; length++) {
+        if ((text[length] < ' ' || text[length] > '~') && !strchr("\t\n", text[length]))
+            return false;
+    }
+    return length == 0 || text[length - 1] == '\n' || length > 8;
+}
+
+static bool starts_like_hex(const char *text)
+{
+    text += strspn(text, " \t\n");
+    return text[0] == ':' && strspn(text + 1, "0123456789abcdefABCDEF") >= 8;
+}
+
+static bool parse_by_content(struct firmware *firmware, const uint8_t *data, size_t size,
+                             struct error *error)
+{
+    if (size == 0)
+        return FAIL(error, "the file is empty");
+    if (size >= 4 && memcmp(data, "\177ELF", 4) == 0)
+        return firmware_parse_elf(firmware, data, size, error);
+
+    char *text = text_decode(data, size, error);
+    const bool is_hex = text && (starts_like_hex(text) || is_plain_text(text));
+    const bool ok = is_hex ? firmware_parse_hex(firmware, text, error)
+                           : firmware_place(firmware, 0, data, size, error);
+    free(text);
+    return ok;
+}
+
+struct firmware *firmware_parse(const uint8_t *data, size_t size, struct error *error)
+{
+    struct firmware *firmware = calloc(1, sizeof *firmware);
+    if (!firmware) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    memset(firmware->program, 0xFF, sizeof firmware->program);
+    firmware->static_data_end = RAM_START;
+    if (parse_by_content(firmware, data, size, error) &&
+        (firmware->program_bytes > 0 || FAIL(error, "there is no program in it")))
+        return firmware;
+    firmware_free(firmware);
+    return NULL;
+}
+
+struct firmware *firmware_load(const char *name, struct error *error)
+{
+    const struct bundled_file *bundled = bundle_find("firmware", name, "elf");
+    if (bundled)
+        return firmware_parse(bundled->data, bundled->size, error);
+    if (!strpbrk(name, "./") && access(name, F_OK) != 0) {
+        char list[512];
+        bundle_list("firmware", list, sizeof list);
+        error_set(error, "%s: no such file; the bundled firmware is %s", name, list);
+        return NULL;
+    }
+
+    struct bytes file;
+    if (!file_read(name, FIRMWARE_FILE_LIMIT, &file, error))
+        return NULL;
+    struct firmware *firmware = firmware_parse(file.data, file.size, error);
+    free(file.data);
+    if (!firmware)
+        error_locate(error, "%s", name);
+    return firmware;
+}
+
+void firmware_free(struct firmware *firmware)
+{
+    if (!firmware)
+        return;
+    for (size_t i = 0; i < firmware->symbol_count; i++)
+        free(firmware->symbols[i].name);
+    free(firmware->symbols);
+    free(firmware->elf.data);
+    free(firmware);
+}
+
+const struct symbol *firmware_symbol_named(const struct firmware *firmware, const char *name)
+{
+    for (size_t i = 0; firmware && i < firmware->symbol_count; i++) {
+        if (strcmp(firmware->symbols[i].name, name) == 0)
+            return &firmware->symbols[i];
+    }
+    return NULL;
+}
+
+/* A function that spans `pc` wins; assembly often has only labels, and then the last one does. */
+const struct symbol *firmware_function_at(const struct firmware *firmware, uint16_t pc)
+{
+    const struct symbol *label = NULL;
+    for (size_t i = 0; firmware && i < firmware->symbol_count; i++) {
+        const struct symbol *symbol = &firmware->symbols[i];
+        if (symbol->is_data || symbol->address > pc || pc >= firmware->program_bytes)
+            continue;
+        if (pc - symbol->address < symbol->size)
+            return symbol;
+        const bool is_nearer = !label || symbol->address > label->address ||
+                               (symbol->address == label->address && label->name[0] == '_');
+        if (symbol->size == 0 && is_nearer)
+            label = symbol;
+    }
+    return label;
+}

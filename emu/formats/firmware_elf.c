@@ -1,0 +1,141 @@
+/* ELF, as avr-gcc links it. Segments load at their physical address. */
+#include "formats/firmware_parsers.h"
+
+#include <gelf.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define AVR_ARCHITECTURE_MASK 0x7F
+#define DATA_SPACE_BYTES 0x10000U
+
+static bool is_corrupt(struct error *error)
+{
+    return FAIL(error, "the ELF file is cut short or corrupt");
+}
+
+static bool check_header(const GElf_Ehdr *header, size_t size, struct error *error)
+{
+    if (header->e_machine != EM_AVR)
+        return FAIL(error, "the ELF header names machine %d, not AVR; build it with avr-gcc",
+                    header->e_machine);
+    if (header->e_type != ET_EXEC)
+        return FAIL(error, "this is an object file; link it first");
+    if (header->e_shoff > size ||
+        (size_t)header->e_shnum * header->e_shentsize > size - header->e_shoff)
+        return is_corrupt(error);
+
+    /* avr1, avr2, avr3 and avr31 use nothing that this core lacks, bar avr31's ELPM Rd. */
+    const uint32_t architecture = header->e_flags & AVR_ARCHITECTURE_MASK;
+    if (architecture > 3 && architecture != 31)
+        return FAIL(error,
+                    "built for avr%u, which has instructions that this chip lacks (MOVW, MUL); "
+                    "build with -mmcu=avr3",
+                    architecture);
+    return true;
+}
+
+static bool load_segments(struct firmware *firmware, Elf *elf, struct error *error)
+{
+    size_t count = 0;
+    if (elf_getphdrnum(elf, &count) != 0)
+        return is_corrupt(error);
+    for (size_t i = 0; i < count; i++) {
+        GElf_Phdr segment;
+        if (!gelf_getphdr(elf, (int)i, &segment))
+            return is_corrupt(error);
+        if (segment.p_type != PT_LOAD || segment.p_filesz == 0)
+            continue;
+        if (segment.p_offset > firmware->elf.size ||
+            segment.p_filesz > firmware->elf.size - segment.p_offset || segment.p_paddr >> 32)
+            return is_corrupt(error);
+        if (!firmware_place(firmware, segment.p_paddr, firmware->elf.data + segment.p_offset,
+                            segment.p_filesz, error))
+            return FAIL_IN(error, "segment %zu", i);
+    }
+    return true;
+}
+
+static bool is_in_data_space(uint64_t address)
+{
+    return address >= ELF_DATA_SPACE && address < ELF_DATA_SPACE + DATA_SPACE_BYTES;
+}
+
+static bool note_static_data(struct firmware *firmware, const GElf_Shdr *section,
+                             struct error *error)
+{
+    if (!(section->sh_flags & SHF_ALLOC) || section->sh_size == 0 ||
+        !is_in_data_space(section->sh_addr))
+        return true;
+    const uint64_t start = section->sh_addr - ELF_DATA_SPACE;
+    if (start < RAM_START || start > RAM_END || section->sh_size > RAM_END - start)
+        return FAIL(error,
+                    "its variables at 0x%04X-0x%04X are outside this chip's RAM at 0x%04X-0x%04X; "
+                    "link with the SDK's linker script",
+                    (uint32_t)start, (uint32_t)(start + section->sh_size - 1), RAM_START,
+                    RAM_END - 1);
+    if (start + section->sh_size > firmware->static_data_end)
+        firmware->static_data_end = (uint16_t)(start + section->sh_size);
+    return true;
+}
+
+static bool load_symbols(struct firmware *firmware, Elf *elf, Elf_Scn *table, size_t names,
+                         struct error *error)
+{
+    Elf_Data *data = elf_getdata(table, NULL);
+    if (!data)
+        return is_corrupt(error);
+    firmware->symbols = calloc(data->d_size / sizeof(Elf32_Sym) + 1, sizeof *firmware->symbols);
+    if (!firmware->symbols)
+        return FAIL_MEMORY(error);
+
+    GElf_Sym entry;
+    for (int i = 0; gelf_getsym(data, i, &entry); i++) {
+        const char *name = elf_strptr(elf, names, entry.st_name);
+        const bool is_data = is_in_data_space(entry.st_value);
+        if (!name || !name[0] || entry.st_shndx == SHN_UNDEF || entry.st_shndx == SHN_ABS ||
+            (!is_data && entry.st_value >= PROGRAM_BYTES))
+            continue;
+        char *copy = strndup(name, 255);
+        if (!copy)
+            return FAIL_MEMORY(error);
+        for (char *c = copy; *c; c++)
+            *c = (char)(*c > ' ' && *c <= '~' ? *c : '?'); /* names end up in every kind of file */
+        firmware->symbols[firmware->symbol_count++] =
+            (struct symbol){copy, (uint16_t)entry.st_value, (uint16_t)entry.st_size, is_data};
+    }
+    return true;
+}
+
+static bool load_sections(struct firmware *firmware, Elf *elf, struct error *error)
+{
+    for (Elf_Scn *at = elf_nextscn(elf, NULL); at; at = elf_nextscn(elf, at)) {
+        GElf_Shdr section;
+        if (!gelf_getshdr(at, &section))
+            return is_corrupt(error);
+        if (!note_static_data(firmware, &section, error))
+            return false;
+        if (section.sh_type == SHT_SYMTAB && !firmware->symbols &&
+            !load_symbols(firmware, elf, at, section.sh_link, error))
+            return false;
+    }
+    return true;
+}
+
+bool firmware_parse_elf(struct firmware *firmware, const uint8_t *data, size_t size,
+                        struct error *error)
+{
+    firmware->elf = (struct bytes){calloc(size + 1, 1), size};
+    if (!firmware->elf.data)
+        return FAIL_MEMORY(error);
+    memcpy(firmware->elf.data, data, size);
+
+    elf_version(EV_CURRENT);
+    Elf *elf = elf_memory((char *)firmware->elf.data, size);
+    GElf_Ehdr header;
+    const bool ok = elf && gelf_getehdr(elf, &header) ? check_header(&header, size, error) &&
+                                                            load_segments(firmware, elf, error) &&
+                                                            load_sections(firmware, elf, error)
+                                                      : is_corrupt(error);
+    elf_end(elf);
+    return ok;
+}

@@ -1,0 +1,31 @@
+#include "formats/name_pattern.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define NUMBER_ROOM 128
+
+bool name_pattern_expand(const char *pattern, uint64_t number, char name[PATH_MAX],
+                         bool *is_numbered, struct error *error)
+{
+    if (strlen(pattern) >= PATH_MAX - NUMBER_ROOM)
+        return FAIL(error, "the name is too long");
+    *is_numbered = false;
+    for (const char *c = pattern; *c; c++) {
+        if (*c != '%' || *++c == '%') {
+            *name++ = *c;
+            continue;
+        }
+        const size_t digits = strspn(c, "0123456789");
+        if (c[digits] != 'd' || digits > 2 || *is_numbered)
+            return FAIL(error, "%s: a pattern takes one %%d or %%03d, and %%%% for a percent sign",
+                        pattern);
+        name += snprintf(name, NUMBER_ROOM, *c == '0' ? "%0*" PRIu64 : "%*" PRIu64,
+                         (int)strtol(c, NULL, 10), number);
+        c += digits;
+        *is_numbered = true;
+    }
+    *name = 0;
+    return true;
+}

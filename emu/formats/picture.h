@@ -1,0 +1,32 @@
+/* Pictures coming in: PNG, JPEG and PNM, told apart by content and taken to be sRGB. */
+#pragma once
+
+#include "base/file.h"
+
+#define PICTURE_FILE_LIMIT (512 * MIB)
+#define PICTURE_SIDE_LIMIT 65500
+#define PICTURE_PIXEL_LIMIT 128000000
+
+/* A larger picture is averaged down while it is read, by a whole factor, to no more than this. */
+#define PICTURE_KEPT_PIXELS 2500000
+
+/* Linear red, green, blue and alpha; the colours are multiplied by alpha. */
+struct rgba {
+    float value[4];
+};
+
+struct picture {
+    uint32_t width;
+    uint32_t height;
+    struct rgba *pixels; /* top row first */
+};
+
+bool picture_load(struct picture *picture, const char *path, struct error *error);
+
+/* The error does not name a file. */
+bool picture_parse(struct picture *picture, const uint8_t *data, size_t size, struct error *error);
+
+void picture_free(struct picture *picture);
+
+/* Whether the file starts like a picture. False if it cannot be read. */
+bool file_is_picture(const char *path);

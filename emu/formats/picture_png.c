@@ -1,0 +1,91 @@
+/* PNG of any colour type and depth, through libpng. */
+#include "formats/picture_decoders.h"
+
+#include <png.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct png_reader {
+    const uint8_t *data;
+    size_t left;
+    uint8_t *rows;
+    struct error *error;
+};
+
+static void read_bytes(png_structp png, png_bytep out, size_t count)
+{
+    struct png_reader *reader = png_get_io_ptr(png);
+    if (count > reader->left)
+        png_error(png, "the file is cut short");
+    memcpy(out, reader->data, count);
+    reader->data += count;
+    reader->left -= count;
+}
+
+static void on_error(png_structp png, png_const_charp message)
+{
+    const struct png_reader *reader = png_get_error_ptr(png);
+    error_set(reader->error, "bad PNG: %s", message);
+    png_longjmp(png, 1);
+}
+
+static void on_warning(png_structp png, png_const_charp message)
+{
+    (void)png; /* warnings are about metadata that is not used */
+    (void)message;
+}
+
+static bool read_rows(png_structp png, png_infop info, struct png_reader *reader,
+                      struct picture_builder *builder)
+{
+    png_read_info(png, info);
+    const uint32_t width = png_get_image_width(png, info);
+    const uint32_t height = png_get_image_height(png, info);
+    const bool is_deep = png_get_bit_depth(png, info) == 16;
+    if (!picture_builder_begin(builder, width, height, is_deep ? 0xFFFF : 0xFF, reader->error))
+        return false;
+    png_set_expand(png);
+    png_set_gray_to_rgb(png);
+    png_set_add_alpha(png, 0xFFFF, PNG_FILLER_AFTER);
+    const int passes = png_set_interlace_handling(png);
+    png_read_update_info(png, info);
+
+    /* Only an interlaced picture has to be held whole. */
+    const size_t row_bytes = png_get_rowbytes(png, info);
+    reader->rows = calloc(passes > 1 ? height : 1, row_bytes);
+    if (!reader->rows)
+        return FAIL_MEMORY(reader->error);
+    for (int pass = 1; pass <= passes; pass++) {
+        for (uint32_t y = 0; y < height; y++) {
+            uint8_t *row = reader->rows + (passes > 1 ? y * row_bytes : 0);
+            png_read_row(png, row, NULL);
+            if (pass < passes)
+                continue;
+            for (size_t i = 0; i < 4 * (size_t)width; i++)
+                builder->row[i] = (uint16_t)(is_deep ? row[2 * i] << 8 | row[2 * i + 1] : row[i]);
+            picture_builder_add_row(builder);
+        }
+    }
+    return true;
+}
+
+static bool read_guarded(png_structp png, png_infop info, struct png_reader *reader,
+                         struct picture_builder *builder)
+{
+    if (setjmp(png_jmpbuf(png)))
+        return false;
+    png_set_read_fn(png, reader, read_bytes);
+    return read_rows(png, info, reader, builder);
+}
+
+bool picture_decode_png(struct picture_builder *builder, const uint8_t *data, size_t size,
+                        struct error *error)
+{
+    struct png_reader reader = {.data = data, .left = size, .error = error};
+    png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &reader, on_error, on_warning);
+    png_infop info = png_create_info_struct(png);
+    const bool ok = info ? read_guarded(png, info, &reader, builder) : FAIL_MEMORY(error);
+    png_destroy_read_struct(&png, &info, NULL);
+    free(reader.rows);
+    return ok;
+}

@@ -1,0 +1,6 @@
+core_sources += files(
+  'board.c',
+  'frame.c',
+  'machine.c',
+  'taps.c',
+)

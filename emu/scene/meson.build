@@ -1,0 +1,4 @@
+core_sources += files(
+  'renderer.c',
+  'scene.c',
+)

@@ -1,0 +1,12 @@
+/* Everything that `at76emu run` can have on the side. */
+#pragma once
+
+#include "session/session.h"
+
+extern const struct attachment comparison_attachment;
+extern const struct attachment console_attachment;
+extern const struct attachment diagnostics_attachment;
+extern const struct attachment frame_log_attachment;
+extern const struct attachment memory_files_attachment;
+extern const struct attachment pictures_attachment;
+extern const struct attachment usbip_attachment;

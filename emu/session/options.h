@@ -1,0 +1,48 @@
+/* Command-line options, declared in tables so that parsing and --help cannot disagree. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+/* A table of them ends with a NULL name. */
+struct option_spec {
+    const char *name;
+    const char *argument; /* NULL for a flag */
+    const char *help;
+};
+
+#define OPTION_TABLE_LIMIT 24
+
+struct given_option {
+    const char *name;
+    const char *value; /* "" for a flag */
+};
+
+struct options {
+    struct given_option *given; /* in order */
+    size_t given_count;
+    char **operands;
+    size_t operand_count;
+};
+
+/* `tables` ends with NULL. --help is always known. argv[0] is skipped. */
+bool options_parse(struct options *options, const struct option_spec *const *tables, int argc,
+                   char **argv, struct error *error);
+void options_free(struct options *options);
+
+void options_print(const struct option_spec *table, FILE *stream);
+
+/* The value given last, or NULL. */
+const char *options_value(const struct options *options, const char *name);
+
+/* Each leaves the result alone if the option was not given, and names the option in its error. */
+bool options_unsigned(const struct options *options, const char *name, uint64_t min, uint64_t max,
+                      uint64_t *value, struct error *error);
+bool options_number(const struct options *options, const char *name, double min, double max,
+                    double *value, struct error *error);
+bool options_seconds(const struct options *options, const char *name, double *seconds,
+                     struct error *error);
+bool options_choice(const struct options *options, const char *name, const char *const *choices,
+                    uint32_t *index, struct error *error);

@@ -1,0 +1,101 @@
+/* A session: one `at76emu run`. It takes a machine to its limits, paces it against the wall clock,
+ * and tells the attachments (output files, servers, traces) what happens. */
+#pragma once
+
+#include "machine/machine.h"
+#include "session/options.h"
+
+#include <jansson.h>
+#include <signal.h>
+
+enum exit_status {
+    STATUS_OK = 0,
+    STATUS_CHECK_FAILED = 1,
+    STATUS_BAD_INPUT = 2,
+    STATUS_FAULT = 3,
+    STATUS_TIMEOUT = 4,
+    STATUS_SIGNAL = 128, /* plus the signal's number */
+};
+
+enum session_stop {
+    SESSION_RUNNING,
+    SESSION_FRAMES,
+    SESSION_TIME,
+    SESSION_EXIT,
+    SESSION_FAULT,
+    SESSION_TIMEOUT,
+    SESSION_INTERRUPTED, /* also when an output fails, and when the window is closed */
+};
+
+struct session;
+
+/* Something that a run may have on the side. Any function may be NULL; one that returns false ends
+ * the run with its error. */
+struct attachment {
+    const struct option_spec *options;
+    /* Before the first instruction. Leaves *self NULL if its options do not ask for it. If it sets
+     * *self and then fails, `finish` is still called. */
+    bool (*start)(void **self, struct session *session, struct error *error);
+    /* At least once for every slice of emulated time, and every few milliseconds while held. */
+    bool (*poll)(void *self, struct session *session, struct error *error);
+    bool (*frame)(void *self, struct session *session, const struct frame *frame,
+                  struct error *error);
+    /* After MACHINE_REQUESTED, _EXIT or _FAULT. Returning true keeps the session going. */
+    bool (*claim_stop)(void *self, struct session *session, enum machine_stop stop);
+    /* However the run ended. Adds to the summary, closes its files and frees `self`. */
+    bool (*finish)(void *self, struct session *session, json_t *summary, struct error *error);
+};
+
+struct session {
+    const struct options *options;
+    struct machine *machine;
+    const char *firmware_name; /* NULL if the program comes from a memory image */
+    const volatile sig_atomic_t *caught_signal;
+
+    uint64_t frame_limit;
+    uint64_t tick_limit;
+    uint64_t timeout_ticks;
+    double speed; /* emulated seconds a wall second; 0 for as fast as possible */
+    bool held;    /* by a debugger: emulated time stands still */
+
+    enum session_stop stop;
+    bool failed;
+    struct error error;
+    uint64_t frames;
+    uint64_t last_frame_tick;
+    enum tap last_frame_tap;
+    double started_wall_s;
+    double pace_wall_s;
+    uint64_t pace_tick;
+
+    struct {
+        const struct attachment *type;
+        void *self;
+    } attached[OPTION_TABLE_LIMIT];
+    size_t attached_count;
+};
+
+extern const struct option_spec session_options[];
+
+/* Builds the machine and starts the attachments; the list ends with NULL. Whatever this returns,
+ * end with session_finish(). */
+bool session_start(struct session *session, const struct options *options,
+                   const struct attachment *const *attachments,
+                   const volatile sig_atomic_t *caught_signal);
+
+/* Runs towards `until`, unpaced. Returns early after a frame, or when the session stops or is held;
+ * if `until` has passed it only polls. */
+void session_advance(struct session *session, uint64_t until);
+
+/* Keeps emulated time in step with the wall clock for about `wall_s`, or until the session stops.
+ * A machine that falls behind does not race to catch up. */
+void session_run_for(struct session *session, double wall_s);
+
+/* Ends the run with that error, unless it already has one. */
+void session_fail(struct session *session, const struct error *error);
+
+/* Finishes the attachments, writes the summary, frees the machine and gives the exit status. */
+int session_finish(struct session *session);
+
+/* Whether some option sends a file to standard output, which is then not for messages. */
+bool session_stdout_is_taken(const struct session *session);

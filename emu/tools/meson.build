@@ -1,0 +1,9 @@
+embed = executable('embed', 'embed.c', c_args: strict_warnings)
+
+register_export = executable(
+  'register_export',
+  'register_export.c',
+  register_table_source,
+  include_directories: models_include,
+  c_args: strict_warnings,
+)

@@ -1,0 +1,43 @@
+avr_gcc = find_program('avr-gcc')
+subdir('sdk')
+subdir('template')
+
+# Each program's sources, by the name that it is bundled under.
+firmware_programs = {}
+subdir('camera')
+subdir('examples')
+
+avr_flags = [
+  '-mmcu=avr3',
+  '-std=gnu11',
+  '-Os',
+  '-gdwarf-2',
+  '-fdebug-prefix-map=' + meson.project_source_root() + '=.',
+  '-ffunction-sections',
+  '-fdata-sections',
+  '-Wall',
+  '-Wextra',
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wmissing-prototypes',
+  get_option('werror') ? '-Werror' : [],
+  '-I' + meson.current_source_dir() / 'sdk',
+  '-I' + meson.current_build_dir() / 'sdk',
+  '-nostartfiles',
+  '-mrelax',
+  '-Wl,--gc-sections',
+  '-T',
+  linker_script,
+]
+
+bundled_firmware = []
+foreach name, program : firmware_programs
+  bundled_firmware += custom_target(
+    name + '.elf',
+    output: name + '.elf',
+    input: [startup_source, program['sources']],
+    command: [avr_gcc, avr_flags, program.get('flags', []), '@INPUT@', '-o', '@OUTPUT@'],
+    depends: register_header,
+    depend_files: [sdk_headers, program.get('headers', [])],
+  )
+endforeach

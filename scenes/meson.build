@@ -1,0 +1,1 @@
+scene_files = files('chart.ini', 'default.ini', 'flat.ini')

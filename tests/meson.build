@@ -1,0 +1,33 @@
+# Tests are found by name. `./dev test` reconfigures, so that it sees new ones.
+list_tests = [find_program('sh'), '-c', 'cd "$0" && ls $1', meson.current_source_dir()]
+
+check = dependency('check', include_type: 'system')
+test_environment = {
+  'AT76EMU': at76emu.full_path(),
+  'AT76EMU_BUILD': meson.project_build_root(),
+  'AT76EMU_SOURCE': meson.project_source_root(),
+  'AT76EMU_HAS_WINDOW': has_window.to_int().to_string(),
+  'CK_DEFAULT_TIMEOUT': '300',
+  'PYTHONDONTWRITEBYTECODE': '1',
+}
+
+support = static_library('support', 'unit/support.c', dependencies: [core, check])
+foreach source : run_command(list_tests, 'unit/test_*.c', check: true).stdout().split()
+  name = source.substring(10, -2)
+  program = executable('test_' + name, source, link_with: support, dependencies: [core, check])
+  test(name, program, suite: 'unit', env: test_environment, timeout: 600)
+endforeach
+
+python = find_program('python3')
+foreach script : run_command(list_tests, 'system/test_*.py', check: true).stdout().split()
+  test(
+    script.substring(12, -3),
+    python,
+    args: ['-m', 'unittest', script.substring(7, -3)],
+    workdir: meson.current_source_dir() / 'system',
+    suite: 'system',
+    env: test_environment,
+    depends: at76emu,
+    timeout: 900,
+  )
+endforeach

@@ -1,0 +1,166 @@
+#include "support.h"
+
+#include <spawn.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static struct firmware *build(const char *script, const char *source)
+{
+    char path[] = "/tmp/at76emu-test-XXXXXX";
+    close(mkstemp(path));
+    const char *arguments[] = {"sh", "-c", script, source, path, NULL};
+    pid_t child = 0;
+    int status = 0;
+    ck_assert_int_eq(posix_spawnp(&child, "sh", NULL, NULL, (char **)arguments, environ), 0);
+    waitpid(child, &status, 0);
+    struct error error;
+    struct firmware *firmware = firmware_load(path, &error);
+    unlink(path);
+    ck_assert_msg(status == 0 && firmware, "the test's firmware does not build");
+    return firmware;
+}
+
+#define AVR_GCC                                                                             \
+    "sdk=\"$AT76EMU_SOURCE/firmware/sdk\"; printf '%s\\n' \"$0\" | avr-gcc -mmcu=avr3 -Os " \
+    "-std=gnu11 -nostartfiles -I\"$sdk\" -I\"$AT76EMU_BUILD/firmware/sdk\" "                \
+    "-T\"$sdk/at76c402.ld\" "                                                               \
+    "-o \"$1\" "
+
+struct firmware *compile_c(const char *source)
+{
+    char text[16384];
+    snprintf(text, sizeof text, "#include \"at76c402.h\"\n%s", source);
+    return build(AVR_GCC "\"$sdk/startup.S\" -x c -", text);
+}
+
+struct firmware *assemble(const char *source)
+{
+    return build(AVR_GCC "-nostdlib -Wl,-e0 -include at76c402_registers.h "
+                         "-x assembler-with-cpp -",
+                 source);
+}
+
+struct firmware *bundled(const char *name)
+{
+    struct error error;
+    struct firmware *firmware = firmware_load(name, &error);
+    ck_assert_msg(firmware, "%s", error.message);
+    return firmware;
+}
+
+struct machine *power_on(struct firmware *firmware, const char *const *assignments)
+{
+    struct error error;
+    struct settings *settings = settings_create();
+    bool ok = settings_load_scene(settings, "flat", &error);
+    for (; ok && assignments && *assignments; assignments++) {
+        if (strcmp(*assignments, "ideal") == 0)
+            settings_make_ideal(settings);
+        else if (strcmp(*assignments, "reference") == 0)
+            settings->chip.reference = true;
+        else if (strncmp(*assignments, "scene=", 6) == 0)
+            ok = settings_load_scene(settings, *assignments + 6, &error);
+        else
+            ok = settings_assign(settings, *assignments, &error);
+    }
+    struct machine *machine = ok ? machine_create(settings, &error) : NULL;
+    free(settings);
+    ck_assert_msg(machine, "%s", error.message);
+    machine_load_firmware(machine, firmware);
+    return machine;
+}
+
+static void stop_at_release(void *context, uint64_t tick, enum chip_signal signal, uint32_t value)
+{
+    (void)tick;
+    (void)signal;
+    if (!value)
+        chip_request_stop(*(struct chip **)context);
+}
+
+struct machine *boot(struct firmware *firmware, const char *const *assignments)
+{
+    struct machine *machine = power_on(firmware, assignments);
+    struct chip *chip = &machine->chip;
+    chip_add_probe(chip, (struct chip_probe){.context = &chip,
+                                             .signals = SIGNAL_BIT(SIGNAL_IN_RESET),
+                                             .signal = stop_at_release});
+    ck_assert_int_eq(machine_run(machine, 2 * TICKS_PER_SECOND), MACHINE_REQUESTED);
+    chip_remove_probe(chip, &chip);
+    return machine;
+}
+
+struct machine *boot_idle(const char *const *assignments)
+{
+    static const uint8_t sleep_in_a_loop[] = {0x88, 0x95, 0xFE, 0xCF};
+    struct error error;
+    struct machine *machine =
+        boot(firmware_parse(sleep_in_a_loop, sizeof sleep_in_a_loop, &error), assignments);
+    run_for_us(machine, 1);
+    return machine;
+}
+
+enum machine_stop run_for_us(struct machine *machine, double us)
+{
+    const uint64_t until = machine_now(machine) + ticks_from_us(us);
+    enum machine_stop stop = MACHINE_FRAME;
+    while (stop == MACHINE_FRAME)
+        stop = machine_run(machine, until);
+    return stop;
+}
+
+const struct frame *next_frame(struct machine *machine)
+{
+    ck_assert_int_eq(machine_run(machine, machine_now(machine) + 2 * TICKS_PER_SECOND),
+                     MACHINE_FRAME);
+    return machine_frame(machine, machine->tap);
+}
+
+void act(struct machine *machine, const char *action)
+{
+    struct action parsed;
+    struct error error;
+    ck_assert_msg(action_parse(&parsed, action, &error), "%s", error.message);
+    machine_act(machine, &parsed);
+}
+
+uint8_t bus_read(struct machine *machine, uint16_t address)
+{
+    const struct cpu_bus *bus = &machine->chip.cpu.bus;
+    return bus->read(bus->context, address);
+}
+
+void bus_write(struct machine *machine, uint16_t address, uint8_t value)
+{
+    const struct cpu_bus *bus = &machine->chip.cpu.bus;
+    bus->write(bus->context, address, value);
+}
+
+uint64_t diagnostic_count(const struct machine *machine, enum diagnostic_id id)
+{
+    const struct diagnostic_log *log = &machine->chip.state.diagnostics;
+    uint64_t count = 0;
+    for (uint32_t i = 0; i < log->count; i++)
+        count += log->entries[i].id == id ? log->entries[i].count : 0;
+    return count;
+}
+
+uint32_t test_random(uint64_t *state)
+{
+    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (uint32_t)(*state >> 32);
+}
+
+int main(void)
+{
+    Suite *suite = suite_create("at76emu");
+    TCase *tests = tcase_create("tests");
+    add_tests(tests);
+    suite_add_tcase(suite, tests);
+    SRunner *runner = srunner_create(suite);
+    srunner_run_all(runner, CK_ENV);
+    const bool passed = srunner_ntests_run(runner) > 0 && srunner_ntests_failed(runner) == 0;
+    srunner_free(runner);
+    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
+}
