@@ -1,4 +1,4 @@
-/* Reserves the attachment's place in a run. It has no options yet, and so never starts. */
+/* Reserves the attachment's place in a run. It never starts. */
 #include "session/attachments.h"
 
 static bool start(void **self, struct session *session, struct error *error)
@@ -9,4 +9,9 @@ static bool start(void **self, struct session *session, struct error *error)
     return true;
 }
 
-const struct attachment usbip_attachment = {.start = start};
+static const struct option_spec options[] = {
+    {"listen", "ADDRESS", "where the servers listen (default 127.0.0.1)"},
+    {0},
+};
+
+const struct attachment usbip_attachment = {.options = options, .start = start};
