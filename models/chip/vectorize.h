@@ -1,0 +1,10 @@
+/* VECTOR_KERNEL before a function builds it once for each vector width; the widest that the
+ * processor has is chosen when the program starts. All give the same bytes, because the build
+ * allows no reordering or fusing of floating-point operations. */
+#pragma once
+
+#if defined(__x86_64__) && !defined(__clang__) && !defined(AT76EMU_PORTABLE)
+#define VECTOR_KERNEL __attribute__((target_clones("arch=x86-64-v4", "avx2", "default"), flatten))
+#else
+#define VECTOR_KERNEL
+#endif
