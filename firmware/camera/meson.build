@@ -1,7 +1,11 @@
 firmware_programs += {
   'camera': {
-    'sources': [files('descriptors.c', 'main.c'), usb_source],
-    'headers': files('video.h'),
-    'flags': '-Wl,--print-memory-usage',
+    'sources': [
+      files('pump.S'),  # first, so that its aligned tables waste the least RAM
+      files('controls.c', 'descriptors.c', 'exposure.c', 'main.c', 'scan.c', 'tuning.c'),
+      usb_source,
+    ],
+    'headers': files('controls.h', 'exposure.h', 'pump.h', 'scan.h', 'tuning.h', 'video.h'),
+    'flags': ['-mcall-prologues', '-fshort-enums', '-Wl,--print-memory-usage'],
   },
 }

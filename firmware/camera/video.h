@@ -1,13 +1,38 @@
-/* The one video format, as both the descriptors and the streaming code need it.
+/* The camera's shape, as the descriptors, the requests and the scan all need it.
  * SPDX-License-Identifier: MIT */
 #ifndef CAMERA_VIDEO_H
 #define CAMERA_VIDEO_H
 
-#define WIDTH 300
-#define HEIGHT 300
-#define FRAME_BYTES 90000UL
-#define FRAME_INTERVAL_100NS 1000000UL
-#define HEADER_BYTES 2
-#define STREAMING_INTERFACE 1
+/* Three rows to a USB frame: the most that the bus carries, and 30 or 25 to a flicker period. */
+#define ROWS_PER_MS 3
+
+/* Windows, in bytes a row and rows. YUY2 has the full one: a square pixel takes two bytes. */
+#define FULL_WIDTH 300
+#define FULL_HEIGHT 300
+#define SMALL_WIDTH 240
+#define SMALL_HEIGHT 120
+
+#define FRAME_INTERVAL_100NS(height) ((height) / ROWS_PER_MS * 10000UL)
+
+/* A frame is one payload. With this header none fills its last packet, which so marks its end. */
+#define HEADER_BYTES 12
+#define PACKET_BYTES 64
+
+#ifndef __ASSEMBLER__
+#include <stdbool.h>
+#include <stdint.h>
+
+enum interface { CONTROL_INTERFACE, STREAMING_INTERFACE };
+enum entity { CAMERA_TERMINAL = 1, PROCESSING_UNIT, OUTPUT_TERMINAL };
+enum format_index { FORMAT_Y800 = 1, FORMAT_YUY2 };
+enum frame_index { FRAME_FULL = 1, FRAME_SMALL };
+enum channel { RED, GREEN, BLUE, CHANNELS };
+
+struct video_mode {
+    uint16_t width;
+    uint16_t height;
+    bool is_color;
+};
+#endif
 
 #endif
