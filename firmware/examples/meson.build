@@ -1,1 +1,8 @@
-
+firmware_programs += {
+  'hello': {'sources': [files('hello.c'), serial_source]},
+  'lcd_counter': {'sources': files('lcd_counter.c')},
+  'parallel_camera': {'sources': files('parallel_camera.c')},
+  'still_camera': {'sources': files('still_camera.c')},
+  'usb_button': {'sources': [files('usb_button.c'), usb_source]},
+  'viewfinder': {'sources': files('viewfinder.c')},
+}
