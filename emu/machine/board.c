@@ -127,7 +127,7 @@ static void act_on_usb(struct machine *machine, const struct action *action)
         usb->host.wire.to_drop[action->subject] = action->value;
 }
 
-void machine_act(struct machine *machine, const struct action *action)
+static void perform(struct machine *machine, const struct action *action)
 {
     const bool is_for_parallel = action->kind >= ACTION_PARALLEL_POST;
     if (action->kind == ACTION_PIN)
@@ -146,12 +146,18 @@ void machine_act(struct machine *machine, const struct action *action)
         act_on_usb(machine, action);
 }
 
+void machine_act(struct machine *machine, const struct action *action)
+{
+    machine->interventions++;
+    perform(machine, action);
+}
+
 void board_event(struct machine *machine, enum event event)
 {
     struct board_state *board = &machine->world.board;
     switch (event) {
     case EVENT_STIMULUS:
-        machine_act(machine, &machine->settings->stimulus.entries[board->next_stimulus++].action);
+        perform(machine, &machine->settings->stimulus.entries[board->next_stimulus++].action);
         arm_stimulus(machine);
         break;
     case EVENT_SERIAL_RECEIVE:

@@ -148,6 +148,7 @@ void machine_destroy(struct machine *machine)
 void machine_load_firmware(struct machine *machine, struct firmware *firmware)
 {
     struct chip *chip = &machine->chip;
+    machine->interventions++;
     firmware_free(machine->firmware);
     machine->firmware = firmware;
     memcpy(chip->state.memory.array, firmware->program, PROGRAM_BYTES);
@@ -164,6 +165,7 @@ bool machine_set_scene(struct machine *machine, const struct scene *scene, struc
     struct renderer *renderer = renderer_create(scene, error);
     if (!renderer)
         return false;
+    machine->interventions++;
     chip_settle_light(&machine->chip);
     renderer_destroy(machine->renderer);
     machine->renderer = renderer;

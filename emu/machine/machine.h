@@ -71,6 +71,7 @@ struct machine {
     const struct usb_client *usb_client; /* set before the first run to replace the camera driver */
     enum tap tap;                        /* the one whose frames stop a run */
     bool frame_arrived;
+    uint64_t interventions; /* things done to it from outside, which a replay would not repeat */
     struct frame *frames[TAP_COUNT];
 };
 

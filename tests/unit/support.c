@@ -152,6 +152,16 @@ uint32_t test_random(uint64_t *state)
     return (uint32_t)(*state >> 32);
 }
 
+void write_window(struct machine *machine, uint8_t first_triplet, uint8_t last_triplet,
+                  uint16_t first_row, uint16_t last_row, uint16_t blade_row)
+{
+    const uint16_t rows[] = {last_row, first_row, blade_row}; /* in address order */
+    bus_write(machine, REG_START_COL, first_triplet);
+    bus_write(machine, REG_END_COL, last_triplet);
+    for (uint32_t i = 0; i < 6; i++)
+        bus_write(machine, REG_END_ROW_L + i, rows[i / 2] >> (i % 2 * 8));
+}
+
 int main(void)
 {
     Suite *suite = suite_create("at76emu");

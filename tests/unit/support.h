@@ -48,3 +48,7 @@ uint64_t diagnostic_count(const struct machine *machine, enum diagnostic_id id);
 
 /* A seeded generator for property tests. */
 uint32_t test_random(uint64_t *state);
+
+/* The window's registers, for a test that plays the firmware. */
+void write_window(struct machine *machine, uint8_t first_triplet, uint8_t last_triplet,
+                  uint16_t first_row, uint16_t last_row, uint16_t blade_row);
