@@ -2,7 +2,7 @@
 # no JSON and no SDL.
 core_sources = []
 core_dependencies = [models]
-foreach name : ['inih', 'libelf', 'libexif', 'libjpeg', 'libpng']
+foreach name : ['cfitsio', 'inih', 'libelf', 'libexif', 'libjpeg', 'libpng']
   core_dependencies += dependency(name, include_type: 'system')
 endforeach
 program_sources = []
@@ -16,6 +16,7 @@ subdir('formats')
 subdir('host')
 subdir('host/usbip')
 subdir('lab')
+subdir('library')
 subdir('machine')
 subdir('scene')
 subdir('session')
@@ -43,3 +44,22 @@ core = declare_dependency(
   include_directories: include_directories('.'),
   dependencies: core_dependencies,
 )
+
+libat76emu = shared_library(
+  'at76emu',
+  objects: core_library.extract_objects(library_sources),
+  dependencies: core,
+  link_args: '-Wl,--version-script=' + library_exports,
+  link_depends: library_exports,
+  version: meson.project_version(),
+  install: true,
+)
+install_headers('include/at76emu.h')
+import('pkgconfig').generate(
+  name: 'at76emu',
+  description: 'Emulator of the Atmel AT76C402 camera chip',
+  libraries: ['-L${libdir}', '-lat76emu'],
+)
+
+# What a program outside the project sees.
+at76emu_dependency = declare_dependency(link_with: libat76emu, include_directories: 'include')

@@ -1,0 +1,185 @@
+/* libat76emu: an emulated Atmel AT76C402 camera, for tests and tools.
+ *
+ *   cc test.c $(pkg-config --cflags --libs at76emu)
+ *
+ * The same calls give the same results on every run. Cameras share nothing, so each thread can
+ * have its own. Nothing here prints or exits. Times are emulated seconds; 48 MHz is their grain.
+ */
+#ifndef AT76EMU_H
+#define AT76EMU_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+/* After any but AT76EMU_OK, at76emu_error() says what happened, and the camera is still usable. */
+enum at76emu_status {
+    AT76EMU_OK,
+    AT76EMU_ERROR,   /* a bad argument or file, or no memory */
+    AT76EMU_TIMEOUT, /* what was waited for did not happen */
+    AT76EMU_EXITED,  /* the firmware has exited; its status is in "r24" */
+    AT76EMU_FAULTED, /* the firmware has reached an illegal opcode */
+    AT76EMU_STALLED  /* the firmware refused a USB request */
+};
+
+/* ---- Cameras ---- */
+
+struct at76emu;
+
+/* Powers a camera on, with no firmware yet. `settings` ends with NULL, or is NULL. Each entry is
+ * "SECTION.KEY=VALUE" as `at76emu settings` lists them, or one of "scene=NAME", "config=FILE",
+ * "seed=N" and "ideal", which do what those options do. The scene is taken first, the rest in
+ * order. On failure it returns NULL and leaves the reason in `error`. */
+struct at76emu *at76emu_create(const char *const *settings, char *error, size_t error_size);
+void at76emu_destroy(struct at76emu *camera);
+
+/* One line on the latest call that did not succeed. */
+const char *at76emu_error(const struct at76emu *camera);
+
+/* `firmware` is an ELF, Intel HEX or raw file, or a bundled name such as "camera". Only ELF has
+ * symbols. A camera that has already run is reset, and its snapshots are dropped. */
+enum at76emu_status at76emu_load(struct at76emu *camera, const char *firmware);
+
+/* Takes "scene=NAME" and the settings of the scene and its layers. Light that has fallen so far
+ * stays in the pixels. On an error nothing changes. */
+enum at76emu_status at76emu_change_scene(struct at76emu *camera, const char *const *settings);
+
+/* A snapshot holds the chip, the board, the hosts and the scene. It lasts as long as the camera,
+ * and can be restored any number of times. Saving under the same name replaces it. */
+enum at76emu_status at76emu_save(struct at76emu *camera, const char *name);
+enum at76emu_status at76emu_restore(struct at76emu *camera, const char *name);
+
+/* ---- Running ---- */
+
+enum at76emu_tap {
+    AT76EMU_TAP_AUTO,    /* USB while the built-in host is plugged in, else FIFO */
+    AT76EMU_TAP_USB,     /* what the built-in USB host received */
+    AT76EMU_TAP_FIFO,    /* each whole pass over the window, after the lookup table */
+    AT76EMU_TAP_ADC,     /* the same, as 10-bit codes */
+    AT76EMU_TAP_PARALLEL /* what the built-in parallel-port host received */
+};
+
+/* Since power-on. */
+double at76emu_time(const struct at76emu *camera);
+
+enum at76emu_status at76emu_run(struct at76emu *camera, double seconds);
+enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_tap tap,
+                                         double timeout_s);
+
+/* Stops before the first instruction of a function or label. If it is there already, it goes on
+ * to the next visit. */
+enum at76emu_status at76emu_run_to_symbol(struct at76emu *camera, const char *symbol,
+                                          double timeout_s);
+
+/* The pins: "gpio0" to "gpio7", "uart_rx", "int", "reset", "ee_prgm", and the outputs "uart_tx",
+ * "indicator" and "led" (0 to 255). */
+enum at76emu_status at76emu_run_to_pin_change(struct at76emu *camera, const char *pin,
+                                              double timeout_s);
+
+/* ---- Frames ---- */
+
+enum at76emu_layout {
+    AT76EMU_STRIPES, /* raw, from the colour part: red, green, blue, red, ... */
+    AT76EMU_MONO,    /* raw, from the black-and-white part */
+    AT76EMU_YUY2     /* two samples a pixel: Y U Y V */
+};
+
+/* The truth about one row. */
+struct at76emu_row {
+    double exposure_s;   /* from its last reset to its sampling */
+    double sampled_s;    /* since power-on */
+    double gain[3];      /* red, green and blue, as factors, the master gain included */
+    double offset_ua[3]; /* subtracted after the gain */
+    uint32_t sensor_row;
+};
+
+/* Only the library makes these, and later versions may add members at the end. */
+struct at76emu_frame {
+    uint64_t number; /* counts from 0 at its tap */
+    double time_s;   /* when its last byte arrived there */
+    uint32_t width;
+    uint32_t height;
+    uint32_t max_value; /* 255 or 1023 */
+    enum at76emu_layout layout;
+    const uint16_t *samples;        /* top row first */
+    const struct at76emu_row *rows; /* NULL if they cannot be traced to the sensor */
+    const float *electrons;         /* each pixel's charge; NULL but at the FIFO and ADC taps */
+};
+
+/* The latest frame at a tap, or NULL if there is none. It stays as it is until the next call for
+ * that tap. */
+const struct at76emu_frame *at76emu_latest_frame(struct at76emu *camera, enum at76emu_tap tap);
+
+/* ---- Registers, pins and variables ---- */
+
+/* `name` is the first of these that exists: a firmware variable of up to 8 bytes; a register, such
+ * as "GAINR", "r24", or "END_ROW" for the pair END_ROW_L and END_ROW_H; a pin. "&variable" reads as
+ * its address. Values read as unsigned, and a read has no side effects. A write to a register acts
+ * as the firmware's would; a negative value is stored in two's complement. */
+enum at76emu_status at76emu_read(struct at76emu *camera, const char *name, int64_t *value);
+enum at76emu_status at76emu_write(struct at76emu *camera, const char *name, int64_t value);
+
+/* Part of a firmware variable of any size, for structs and arrays. */
+enum at76emu_status at76emu_read_bytes(struct at76emu *camera, const char *variable, size_t offset,
+                                       void *bytes, size_t size);
+enum at76emu_status at76emu_write_bytes(struct at76emu *camera, const char *variable, size_t offset,
+                                        const void *bytes, size_t size);
+
+/* ---- Calling the firmware ---- */
+
+struct at76emu_return {
+    int64_t value;
+    uint64_t cycles; /* from the function's first instruction to its RET, inclusive */
+};
+
+/* Runs one function on the AVR. `prototype` is such as "u16 blade_for(u32, i8)"; the types are u8,
+ * u16, u32, u64, i8, i16, i32, i64 and void. A camera that is still in reset first runs to main().
+ * Time then stands still and no interrupt is served; what the function writes to variables and
+ * registers stays. After 12 million cycles it gives AT76EMU_TIMEOUT. */
+enum at76emu_status at76emu_call(struct at76emu *camera, const char *prototype,
+                                 const int64_t *arguments, size_t argument_count,
+                                 struct at76emu_return *result);
+
+/* ---- The hosts and the board ---- */
+
+struct at76emu_usb_setup {
+    uint8_t request_type;
+    uint8_t request;
+    uint16_t value;
+    uint16_t index;
+    uint16_t length; /* at most 2,048 */
+};
+
+/* Runs until the built-in host has enumerated the device and made this control request, for at
+ * most ten seconds. `data` holds setup.length bytes. `transferred` may be NULL. */
+enum at76emu_status at76emu_usb_request(struct at76emu *camera, struct at76emu_usb_setup setup,
+                                        void *data, size_t *transferred);
+
+/* Does now what a line of a [stimulus] section does, such as "usb suspend" or "serial hello". */
+enum at76emu_status at76emu_act(struct at76emu *camera, const char *action);
+
+/* ---- Diagnostics ---- */
+
+/* Only the library makes these, and later versions may add members at the end. */
+struct at76emu_diagnostic {
+    const char *id;     /* such as "fifo-underrun" */
+    const char *advice; /* one sentence */
+    const char *symbol; /* the function to blame, or "" */
+    uint32_t pc;
+    uint64_t count;
+    double time_s; /* of the first */
+};
+
+/* One for each kind and place, in order of appearance; NULL past the last. Valid until the next
+ * call of this or of at76emu_load(). */
+const struct at76emu_diagnostic *at76emu_diagnostic_at(struct at76emu *camera, size_t index);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif

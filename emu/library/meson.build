@@ -1,0 +1,11 @@
+library_sources = files(
+  'call.c',
+  'camera.c',
+  'frames.c',
+  'names.c',
+  'prototype.c',
+  'running.c',
+  'snapshots.c',
+)
+library_exports = meson.current_source_dir() / 'at76emu.map'
+core_sources += library_sources

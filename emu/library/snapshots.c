@@ -1,0 +1,60 @@
+/* Named snapshots. The camera owns them, so none can be restored into a different camera. */
+#include "library/camera.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct snapshot {
+    struct snapshot *next;
+    struct machine_snapshot machine;
+    struct charge_log charge;
+    struct scene scene;
+    char name[];
+};
+
+static struct snapshot *find(const struct at76emu *camera, const char *name)
+{
+    struct snapshot *snapshot = camera->snapshots;
+    while (snapshot && strcmp(snapshot->name, name) != 0)
+        snapshot = snapshot->next;
+    return snapshot;
+}
+
+enum at76emu_status at76emu_save(struct at76emu *camera, const char *name)
+{
+    struct snapshot *snapshot = find(camera, name);
+    if (!snapshot) {
+        const size_t name_size = strlen(name) + 1;
+        snapshot = malloc(sizeof *snapshot + name_size);
+        if (!snapshot)
+            return REFUSE(camera, "out of memory");
+        memcpy(snapshot->name, name, name_size);
+        snapshot->next = camera->snapshots;
+        camera->snapshots = snapshot;
+    }
+    machine_save(camera->machine, &snapshot->machine);
+    snapshot->charge = camera->charge;
+    snapshot->scene = camera->machine->settings->scene;
+    return AT76EMU_OK;
+}
+
+enum at76emu_status at76emu_restore(struct at76emu *camera, const char *name)
+{
+    const struct snapshot *snapshot = find(camera, name);
+    if (!snapshot)
+        return REFUSE(camera, "there is no snapshot named '%s'", name);
+    if (!machine_set_scene(camera->machine, &snapshot->scene, &camera->error))
+        return AT76EMU_ERROR;
+    machine_restore(camera->machine, &snapshot->machine);
+    camera->charge = snapshot->charge;
+    return AT76EMU_OK;
+}
+
+void camera_drop_snapshots(struct at76emu *camera)
+{
+    while (camera->snapshots) {
+        struct snapshot *next = camera->snapshots->next;
+        free(camera->snapshots);
+        camera->snapshots = next;
+    }
+}
