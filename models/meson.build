@@ -19,6 +19,8 @@ models_library = static_library(
   'chip/wire_spi.c',
   'chip/wire_usb.c',
   'cpu/cpu.c',
+  'cpu/fast_path.c',
+  'cpu/idle_loops.c',
   'cpu/instruction.c',
   'cpu/step.c',
   'ports/parallel_port.c',

@@ -2,6 +2,7 @@
 
 #define GAP_TICKS (4 * USB_TICKS_PER_BIT)
 #define TIMEOUT_TICKS (18 * USB_TICKS_PER_BIT)
+#define NAK_TICKS (19 * USB_TICKS_PER_BIT)
 #define RESUME_S 20e-3
 #define FRAME_NUMBER_MASK 0x7FF
 #define ENDPOINT_RECIPIENT 2
@@ -105,13 +106,26 @@ static uint64_t longest_transaction(const struct usb_pipe *pipe)
     return (bytes * 8 * 7 / 6 + 9) * USB_TICKS_PER_BIT + 3 * GAP_TICKS;
 }
 
+/* Bit n: pipe n has a transfer, and is due in this frame. */
+static uint32_t due_pipes(const struct usb_host *host)
+{
+    uint32_t due = 0;
+    for (uint32_t left = host->pending; left; left &= left - 1) {
+        const int endpoint = __builtin_ctz(left);
+        due |= (uint32_t)(host->frames >= host->pipes[endpoint].next_poll_frame) << endpoint;
+    }
+    return due;
+}
+
 static struct usb_pipe *next_pipe(struct usb_host *host, uint64_t start)
 {
-    for (uint32_t turn = 1; turn <= USB_PIPES && start >= host->quiet_until; turn++) {
-        const uint32_t endpoint = (host->current + turn) % USB_PIPES;
-        struct usb_pipe *pipe = &host->pipes[endpoint];
-        if (((host->pending >> endpoint) & 1) && host->frames >= pipe->next_poll_frame &&
-            start + longest_transaction(pipe) <= host->next_sof_tick)
+    const uint32_t due = start >= host->quiet_until ? due_pipes(host) : 0;
+    /* Twice round, from the pipe after the current one. */
+    for (uint32_t turns = (due | due << USB_PIPES) >> (host->current + 1); turns;
+         turns &= turns - 1) {
+        struct usb_pipe *pipe =
+            &host->pipes[(host->current + 1 + __builtin_ctz(turns)) % USB_PIPES];
+        if (start + longest_transaction(pipe) <= host->next_sof_tick)
             return pipe;
     }
     return NULL;
@@ -226,6 +240,41 @@ static void deliver(const struct usb_host *host, const struct host_link *link,
     chip_usb_deliver(link->chip, host->sent.pid == PID_NONE ? NULL : &host->sent, answer);
 }
 
+/* Call when a NAK to an IN token has been sent, and will end at `end`. */
+static void skip_polls(struct usb_host *host, const struct host_link *link, uint64_t end)
+{
+    const uint64_t retry = ticks_from_seconds(link->config->nak_retry_s);
+    const uint64_t first_end = end + retry + longest_transaction(&host->pipes[host->current]);
+    if (!usb_wire_is_quiet(&host->wire, link) || host->current_cancelled ||
+        host->state != host->wanted || due_pipes(host) != 1U << host->current ||
+        first_end > host->next_sof_tick || host->owes_bus_ready)
+        return;
+    host->skipping.since = chip_now(link->chip);
+    host->skipping.period =
+        retry + sie_bit_times(&host->sent) * USB_TICKS_PER_BIT + GAP_TICKS + NAK_TICKS;
+    host->skipping.polls = (host->next_sof_tick - first_end) / host->skipping.period + 1;
+    wait_until(host, link, PHASE_ANSWER, end + host->skipping.polls * host->skipping.period);
+}
+
+void usb_host_catch_up(struct usb_host *host, const struct host_link *link, uint64_t tick)
+{
+    if (host->skipping.polls == 0)
+        return;
+    const uint64_t polls = (tick - host->skipping.since) / host->skipping.period;
+    const uint64_t token_end = host->skipping.since + polls * host->skipping.period;
+    const uint64_t nak_end = token_end + GAP_TICKS + NAK_TICKS;
+    const bool next_is_under_way = tick >= nak_end && polls < host->skipping.polls;
+    host->wire.packets += 2 * polls + next_is_under_way;
+    host->skipping.polls = 0;
+    if (polls > 0 || next_is_under_way)
+        host->pipes[host->current].errors = 0;
+    chip_usb_note_packet(link->chip, token_end);
+    if (next_is_under_way)
+        wait_until(host, link, PHASE_TOKEN, token_end + host->skipping.period);
+    else if (tick < nak_end) /* else this is the event that ends the last poll */
+        wait_until(host, link, PHASE_ANSWER, nak_end);
+}
+
 static void hear_answer(struct usb_host *host, const struct host_link *link)
 {
     const uint64_t now = chip_now(link->chip);
@@ -240,12 +289,15 @@ static void hear_answer(struct usb_host *host, const struct host_link *link)
         send(host, link, PHASE_ACK, end + GAP_TICKS);
     } else {
         wait_until(host, link, PHASE_ANSWER, host->answer.pid ? end : end + TIMEOUT_TICKS);
+        if (host->answer.pid == PID_NAK && host->current_is_in)
+            skip_polls(host, link, end);
     }
 }
 
 void usb_host_event(struct usb_host *host, const struct host_link *link)
 {
     struct usb_packet unanswered;
+    usb_host_catch_up(host, link, chip_now(link->chip));
     switch (host->phase) {
     case PHASE_SOF:
         deliver(host, link, &unanswered);

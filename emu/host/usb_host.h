@@ -33,6 +33,12 @@ struct usb_host {
     bool current_is_in;
     struct usb_packet sent;
     struct usb_packet answer;
+    /* While skipping: the first poll's token ended at `since`, and `polls` more fit the frame. */
+    struct {
+        uint64_t since;
+        uint64_t period;
+        uint64_t polls;
+    } skipping;
     struct usb_wire wire;
     uint64_t bytes_in;
     struct usb_pipe pipes[USB_PIPES]; /* by endpoint number */
@@ -50,5 +56,10 @@ void usb_host_control(struct usb_host *host, const struct host_link *link, struc
 void usb_host_transfer(struct usb_host *host, const struct host_link *link,
                        uint8_t endpoint_address, const uint8_t *data, uint32_t length);
 void usb_host_cancel(struct usb_host *host, uint8_t endpoint);
+
+/* An endpoint that answers NAK does so until something changes, so the host skips those polls.
+ * This puts it where it would be had it run every event up to and including `tick`. Call it before
+ * anything changes the device or the host, and before looking at either. */
+void usb_host_catch_up(struct usb_host *host, const struct host_link *link, uint64_t tick);
 
 void usb_host_event(struct usb_host *host, const struct host_link *link);

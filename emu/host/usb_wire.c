@@ -42,7 +42,8 @@ uint64_t usb_wire_send(struct usb_wire *wire, const struct host_link *link, uint
     wire->packets++;
     const enum damage damage = choose_damage(wire, link, class_of(packet->pid, from_host));
     if (damage == INTACT && !link->chip->config.reference) {
-        chip_usb_report_packet(link->chip, start, packet, from_host, NULL);
+        if (link->chip->probes_usb_packets)
+            chip_usb_report_packet(link->chip, start, packet, from_host, NULL);
         return start + sie_bit_times(packet) * USB_TICKS_PER_BIT;
     }
 
@@ -59,4 +60,13 @@ uint64_t usb_wire_send(struct usb_wire *wire, const struct host_link *link, uint
     if (sie_decode(&signal, packet) != SIE_OK)
         packet->pid = PID_NONE;
     return end;
+}
+
+bool usb_wire_is_quiet(const struct usb_wire *wire, const struct host_link *link)
+{
+    uint32_t faults = 0;
+    for (uint32_t class = 0; class < CLASS_COUNT; class ++)
+        faults |= wire->to_corrupt[class] | wire->to_drop[class];
+    return !faults && link->config->error_rate == 0 && !link->chip->config.reference &&
+           !link->chip->probes_usb_packets;
 }

@@ -18,3 +18,6 @@ struct usb_wire {
  * arrive, its pid becomes PID_NONE. */
 uint64_t usb_wire_send(struct usb_wire *wire, const struct host_link *link, uint64_t start,
                        struct usb_packet *packet, bool from_host);
+
+/* Whether packets go unwatched and undamaged, so that leaving some out cannot be noticed. */
+bool usb_wire_is_quiet(const struct usb_wire *wire, const struct host_link *link);

@@ -25,9 +25,19 @@ static void on_expose(void *context, uint32_t lit_row, uint64_t from_tick, uint6
                         ticks_to_seconds(to_tick), led, light);
 }
 
+static void catch_up_usb(void *context)
+{
+    struct machine *machine = context;
+    usb_host_catch_up(&machine->world.usb.host, &machine->link, machine_now(machine));
+}
+
 static void on_event(void *context, enum event event)
 {
     struct machine *machine = context;
+    if (event == EVENT_STIMULUS) /* which goes before the host's event of the same tick */
+        usb_host_catch_up(&machine->world.usb.host, &machine->link, machine_now(machine) - 1);
+    else if (event == EVENT_USB_DRIVER)
+        catch_up_usb(machine);
     if (event == EVENT_USB_HOST)
         usb_host_event(&machine->world.usb.host, &machine->link);
     else if (event == EVENT_USB_DRIVER)
@@ -98,7 +108,7 @@ static bool assemble(struct machine *machine, const struct settings *settings, s
         has_memory &= machine->frames[tap] != NULL;
     }
     if (!has_memory || !chip_init(&machine->chip, &settings->chip,
-                                  (struct chip_world){machine, on_expose, on_event}))
+                                  (struct chip_world){machine, on_expose, on_event, catch_up_usb}))
         return FAIL_MEMORY(error);
     copy_settings(machine->settings, settings);
     machine->renderer = renderer_create(&settings->scene, error);
@@ -176,7 +186,9 @@ bool machine_set_scene(struct machine *machine, const struct scene *scene, struc
 enum machine_stop machine_run(struct machine *machine, uint64_t until)
 {
     machine->frame_arrived = false;
-    switch (chip_run(&machine->chip, until)) {
+    const enum chip_stop stop = chip_run(&machine->chip, until);
+    catch_up_usb(machine);
+    switch (stop) {
     case CHIP_STOP_REQUESTED:
         return machine->frame_arrived ? MACHINE_FRAME : MACHINE_REQUESTED;
     case CHIP_STOP_EXIT:

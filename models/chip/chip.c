@@ -46,6 +46,7 @@ bool chip_init(struct chip *chip, const struct chip_config *config, struct chip_
     state->signals[SIGNAL_SPI_READY] = 1;
     power_set_reset(chip, RESET_BY_DOWNLOAD, true);
     spi_start_download(chip);
+    chip->cpu.may_use_fast_path = !config->reference;
     return true;
 }
 
@@ -78,30 +79,40 @@ static void run_event(struct chip *chip, enum event event)
     }
 }
 
+static enum chip_stop reason_to_stop(const struct chip *chip)
+{
+    if (chip->state.cpu.mode == CPU_EXITED)
+        return CHIP_STOP_EXIT;
+    if (chip->state.cpu.mode == CPU_FAULTED)
+        return CHIP_STOP_FAULT;
+    return chip->stop_requested ? CHIP_STOP_REQUESTED : CHIP_STOP_TIME;
+}
+
+/* A reason to stop only moves `until` in, so every event up to the tick of the stop has run. */
 enum chip_stop chip_run(struct chip *chip, uint64_t until)
 {
     struct chip_state *state = &chip->state;
     chip->stop_requested = false;
-    until = until > state->now ? until : state->now;
+    if (until < state->now || reason_to_stop(chip) != CHIP_STOP_TIME)
+        until = state->now;
     for (;;) {
-        if (state->cpu.mode == CPU_EXITED)
-            return CHIP_STOP_EXIT;
-        if (state->cpu.mode == CPU_FAULTED)
-            return CHIP_STOP_FAULT;
-        if (chip->stop_requested)
-            return CHIP_STOP_REQUESTED;
-
         const uint64_t limit = ticks_min(state->scheduler.next_due, until);
-        if (state->cpu.now < limit) {
+        if (state->cpu.now < limit && reason_to_stop(chip) == CHIP_STOP_TIME) {
             cpu_run(&chip->cpu, limit);
             chip->stop_requested |= chip->cpu.stopped_by_observer;
-            state->now = ticks_min(state->cpu.now, ticks_min(state->scheduler.next_due, until));
+            const enum chip_stop reason = reason_to_stop(chip);
+            if (reason != CHIP_STOP_TIME)
+                until = reason == CHIP_STOP_REQUESTED ? ticks_min(state->cpu.now, until)
+                                                      : state->cpu.now;
             continue;
         }
         state->now = limit;
         if (state->scheduler.next_due > until)
-            return CHIP_STOP_TIME;
+            return reason_to_stop(chip);
+        const bool was_stopping = reason_to_stop(chip) != CHIP_STOP_TIME;
         run_event(chip, scheduler_take(&state->scheduler));
+        if (chip->stop_requested && !was_stopping)
+            until = state->now;
     }
 }
 
@@ -114,6 +125,8 @@ void chip_request_stop(struct chip *chip)
 void chip_state_replaced(struct chip *chip)
 {
     cpu_state_replaced(&chip->cpu);
+    sensor_offer_stream(chip);
+    usb_offer_stream(chip);
 }
 
 void chip_schedule(struct chip *chip, enum event event, uint64_t due)

@@ -80,6 +80,8 @@ struct chip_world {
                    struct row_light *light);
     /* Runs EVENT_STIMULUS and the events after it. */
     void (*event)(void *context, enum event event);
+    /* Lets a host that has been skipping its polls catch up, before their answer can change. */
+    void (*before_usb_write)(void *context);
 };
 
 #define CHIP_MAX_PROBES 12
@@ -166,6 +168,9 @@ void chip_usb_drive_line(struct chip *chip, enum usb_line line);
 void chip_usb_report_packet(struct chip *chip, uint64_t tick, const struct usb_packet *packet,
                             bool from_host, const struct line_signal *damaged);
 void chip_usb_deliver(struct chip *chip, const struct usb_packet *packet, struct usb_packet *reply);
+
+/* Instead of delivering a packet that would only have kept the bus from being idle. */
+void chip_usb_note_packet(struct chip *chip, uint64_t end_tick);
 
 /* The parallel port, from the host's side. */
 void chip_parallel_hold_reset(struct chip *chip, bool held);

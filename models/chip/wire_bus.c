@@ -19,6 +19,27 @@ static uint8_t peek_register(const struct chip *chip, const struct register_info
     }
 }
 
+static bool is_steady(const struct chip *chip, uint16_t address)
+{
+    switch (address) {
+    case REG_IMGBUF_PREFETCH:
+    case REG_PP_CMD_IN:
+    case REG_PP_DATA_IN:
+    case REG_FL_DBUF1:
+    case REG_FL_DBUF2:
+    case REG_FDR0:
+    case REG_FDR1:
+    case REG_FDR2:
+        return false;
+    case REG_GPIO:
+        return chip_now(chip) >= chip->state.gpio_inputs.visible_tick;
+    case REG_UART:
+        return chip_now(chip) >= chip->state.uart_rx.visible_tick;
+    default:
+        return true;
+    }
+}
+
 static void after_read(struct chip *chip, const struct register_info *info)
 {
     switch (info->block) {
@@ -73,17 +94,19 @@ static struct chip *caught_up(void *context)
     return chip;
 }
 
-static uint8_t cpu_reads(void *context, uint16_t address)
+static struct bus_reading cpu_reads(void *context, uint16_t address)
 {
     struct chip *chip = caught_up(context);
     const struct register_info *info = register_at(address);
     if (!info || !info->readable) {
         chip_blame(chip, info ? DIAG_WRITE_ONLY_READ : DIAG_UNMAPPED_ACCESS, address);
-        return 0;
+        return (struct bus_reading){0};
     }
-    const uint8_t value = peek_register(chip, info) & info->readable;
-    after_read(chip, info);
-    return value;
+    const struct bus_reading reading = {peek_register(chip, info) & info->readable,
+                                        is_steady(chip, address)};
+    if (!reading.is_steady)
+        after_read(chip, info);
+    return reading;
 }
 
 static void cpu_writes(void *context, uint16_t address, uint8_t value)

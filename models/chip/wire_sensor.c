@@ -62,8 +62,21 @@ static void begin_batch_if_possible(struct chip *chip)
     }
 }
 
+/* A side's last byte frees it, so that one has to come over the bus. */
+void sensor_offer_stream(struct chip *chip)
+{
+    struct line_fifo *fifo = &chip->state.fifo;
+    struct line_fifo_side *side = &fifo->sides[fifo->drained & 1];
+    chip->cpu.source =
+        (struct cpu_stream){.bytes = side->bytes,
+                            .position = &fifo->read_position,
+                            .limit = line_fifo_waiting_side(fifo) ? side->length - 1 : 0,
+                            .address = REG_IMGBUF_PREFETCH};
+}
+
 void sensor_fifo_changed(struct chip *chip)
 {
+    sensor_offer_stream(chip);
     chip_set_signal(chip, SIGNAL_FIFO_LEVEL, line_fifo_level(&chip->state.fifo));
     parallel_update(chip);
     begin_batch_if_possible(chip);

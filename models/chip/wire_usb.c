@@ -3,9 +3,19 @@
 
 #define SUSPEND_AFTER (3 * TICKS_PER_MS)
 
+void usb_offer_stream(struct chip *chip)
+{
+    struct endpoint *bulk = &chip->state.usb.endpoints[1];
+    chip->cpu.sink = (struct cpu_stream){.bytes = bulk->open.bytes,
+                                         .position = &bulk->open.count,
+                                         .limit = endpoint_write_limit(bulk),
+                                         .address = REG_FDR1};
+}
+
 static void update_outputs(struct chip *chip)
 {
     const struct usb_device *usb = &chip->state.usb;
+    usb_offer_stream(chip);
     chip_set_interrupt(chip, VECTOR_USB, usb->uisr & usb->uier);
     chip_set_interrupt(chip, VECTOR_SUSPEND_RESUME, usb->sprsr & usb->sprsie);
     chip_set_signal(chip, SIGNAL_USB_ENABLED, endpoint_is_enabled(&usb->endpoints[0]));
@@ -35,6 +45,7 @@ void usb_after_read(struct chip *chip, uint16_t address)
 
 void usb_write(struct chip *chip, uint16_t address, uint8_t value)
 {
+    chip->world.before_usb_write(chip->world.context);
     if (!usb_device_write(&chip->state.usb, address, value,
                           line_fifo_last_sample(&chip->state.fifo)))
         chip_blame(chip, DIAG_USB_FIFO_OVERRUN, address);
@@ -47,10 +58,15 @@ bool usb_bus_is_active(const struct chip *chip)
            chip_now(chip) < chip->state.usb_quiet_tick;
 }
 
+void chip_usb_note_packet(struct chip *chip, uint64_t end_tick)
+{
+    chip->state.usb_quiet_tick = end_tick + SUSPEND_AFTER;
+}
+
 static void note_activity(struct chip *chip)
 {
     struct chip_state *state = &chip->state;
-    state->usb_quiet_tick = state->now + SUSPEND_AFTER;
+    chip_usb_note_packet(chip, state->now);
     if (!scheduler_is_armed(&state->scheduler, EVENT_USB_IDLE))
         chip_schedule(chip, EVENT_USB_IDLE, state->usb_quiet_tick);
     if (chip_signal(chip, SIGNAL_USB_SUSPENDED)) {

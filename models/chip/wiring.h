@@ -44,20 +44,22 @@ void power_set_reset(struct chip *chip, enum reset_cause cause, bool active);
 void power_set_oscillator(struct chip *chip, bool running);
 void power_update_meter(struct chip *chip);
 
-/* Each block offers the bus a peek, the side effect of a read, and a write of its writable bits,
- * which the bus has already stored in state.io. */
+/* Each block offers the bus a peek, the side effect of a read that is not steady, and a write of
+ * its writable bits, which the bus has already stored in state.io. */
 void sensor_reset(struct chip *chip);
 uint8_t sensor_peek(const struct chip *chip, uint16_t address);
 void sensor_after_read(struct chip *chip, uint16_t address);
 void sensor_write(struct chip *chip, uint16_t address, uint8_t value);
 void sensor_row_event(struct chip *chip);
 void sensor_fifo_changed(struct chip *chip);
+void sensor_offer_stream(struct chip *chip);
 
 void usb_reset(struct chip *chip);
 void usb_after_read(struct chip *chip, uint16_t address);
 void usb_write(struct chip *chip, uint16_t address, uint8_t value);
 void usb_idle_event(struct chip *chip);
 bool usb_bus_is_active(const struct chip *chip);
+void usb_offer_stream(struct chip *chip);
 
 void spi_reset(struct chip *chip);
 uint8_t spi_peek(const struct chip *chip, uint16_t address);

@@ -1,7 +1,7 @@
 #include "cpu/cpu.h"
 
 #include "chip/noise.h"
-#include "chip/registers.h"
+
 #include "cpu/step.h"
 
 #include <string.h>
@@ -10,6 +10,7 @@ static void decode_at(struct cpu *cpu, uint16_t pc)
 {
     cpu->decoded[pc / 2] = instruction_decode(pc, cpu_program_word(cpu->state, pc),
                                               cpu_program_word(cpu->state, (uint16_t)(pc + 2)));
+    cpu->fast.is_current = false;
 }
 
 bool cpu_init(struct cpu *cpu, struct cpu_state *state, struct cpu_bus bus,
@@ -130,7 +131,8 @@ void cpu_run(struct cpu *cpu, uint64_t deadline)
             idle_to_deadline(cpu);
         else if (state->requests && state->flags[FLAG_I] && !state->interrupt_shadow)
             serve_interrupt(cpu);
-        else
+        else if (!cpu->may_use_fast_path || cpu->observer_count > 0 || state->interrupt_shadow ||
+                 !fast_path_run(cpu))
             run_instruction(cpu);
     }
 }
@@ -161,12 +163,6 @@ uint64_t cpu_cycles(const struct cpu *cpu)
 uint32_t cpu_stack_depth(const struct cpu_state *state)
 {
     return RAM_END - 1U - state->lowest_sp;
-}
-
-bool cpu_owns(uint16_t address)
-{
-    return (address >= RAM_START && address < RAM_END) || address < IO_START ||
-           (address >= REG_SPL && address <= REG_SREG);
 }
 
 uint8_t cpu_peek(const struct cpu_state *state, uint16_t address)

@@ -12,7 +12,8 @@
 #pragma once
 
 #include "chip/diagnostics.h"
-#include "cpu/instruction.h"
+#include "chip/registers.h"
+#include "cpu/fast_path.h"
 #include "cpu/memory_map.h"
 
 enum cpu_mode {
@@ -45,15 +46,29 @@ struct cpu_state {
     bool clocked;
 };
 
+struct bus_reading {
+    uint8_t value;
+    bool is_steady; /* it had no effect, and only an event or a write can change it */
+};
+
+/* A FIFO register whose next bytes the fast path may move by itself. While *position is below
+ * `limit`, an access must do nothing but move bytes[(*position)++]. */
+struct cpu_stream {
+    uint8_t *bytes;
+    uint32_t *position;
+    uint32_t limit;
+    uint16_t address;
+};
+
 /* The rest of the chip: every address that is not a working register, SP, SREG or scratch RAM. */
 struct cpu_bus {
     void *context;
-    uint8_t (*read)(void *context, uint16_t address);
+    struct bus_reading (*read)(void *context, uint16_t address);
     void (*write)(void *context, uint16_t address, uint8_t value);
     void (*diagnose)(void *context, enum diagnostic_id id, uint16_t address);
 };
 
-/* Sees everything that the core does. Any function may be NULL. */
+/* Sees everything that the core does, and so turns the fast path off. Any function may be NULL. */
 struct cpu_observer {
     void *context;
     /* Before the instruction at `pc`. Returning true stops the run with it not executed. */
@@ -77,6 +92,13 @@ struct cpu {
     uint32_t ticks_per_cycle;
     uint64_t deadline;
     bool stopped_by_observer;
+
+    /* Off until the chip has set up both streams. */
+    bool may_use_fast_path;
+    struct cpu_stream source;
+    struct cpu_stream sink;
+    uint64_t burst_end;
+    struct fast_program fast;
 };
 
 /* `state` must be zeroed and outlive the core, which starts held. Returns false without memory. */
@@ -115,7 +137,11 @@ uint64_t cpu_cycles(const struct cpu *cpu);
 uint32_t cpu_stack_depth(const struct cpu_state *state);
 
 /* Whether the core itself holds this data address, and access to those without side effects. */
-bool cpu_owns(uint16_t address);
+static inline bool cpu_owns(uint16_t address)
+{
+    return (address >= RAM_START && address < RAM_END) || address < IO_START ||
+           (address >= REG_SPL && address <= REG_SREG);
+}
 uint8_t cpu_peek(const struct cpu_state *state, uint16_t address);
 void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value);
 

@@ -116,7 +116,7 @@ static void stage_read(struct cpu *cpu, uint16_t address)
 {
     struct cpu_state *state = cpu->state;
     if (!cpu_owns(address))
-        state->data[address] = cpu->bus.read(cpu->bus.context, address);
+        state->data[address] = cpu->bus.read(cpu->bus.context, address).value;
     else if (is_ram(address) && !state->ram_written[address - RAM_START])
         cpu->bus.diagnose(cpu->bus.context, DIAG_UNINITIALIZED_READ, address);
     report_access(cpu, address, cpu_peek(state, address), false);

@@ -1,6 +1,9 @@
 #include "sensor/adc.h"
 
-void adc_convert(double full_scale_ua, const float *restrict current_ua, uint16_t *restrict codes)
+#include "chip/vectorize.h"
+
+VECTOR_KERNEL void adc_convert(double full_scale_ua, const float *restrict current_ua,
+                               uint16_t *restrict codes)
 {
     const float codes_per_ua = (float)(ADC_CODES / full_scale_ua);
     for (uint32_t x = 0; x < ROW_LANES; x++) {

@@ -1,5 +1,7 @@
 #include "sensor/cds.h"
 
+#include "chip/vectorize.h"
+
 #include "chip/noise.h"
 
 #include <math.h>
@@ -18,8 +20,8 @@ void cds_init(struct cds *cds, const struct sensor_config *config, uint64_t seed
     }
 }
 
-void cds_convert(const struct cds *restrict cds, const float *restrict electrons,
-                 const uint32_t *restrict random, float *restrict current_ua)
+VECTOR_KERNEL void cds_convert(const struct cds *restrict cds, const float *restrict electrons,
+                               const uint32_t *restrict random, float *restrict current_ua)
 {
     for (uint32_t x = 0; x < ROW_LANES; x++) {
         const float noise_e = cds->read_noise_e * noise_normal(random[x] >> 16);

@@ -1,13 +1,15 @@
 #include "sensor/gain_offset.h"
 
+#include "chip/vectorize.h"
+
 #include <math.h>
 
 #define GAIN_STEP 0.03
 #define OFFSET_STEP_UA 0.2
 #define OFFSET_ZERO_CODE 12
 
-void gain_offset_apply(const struct gain_offset_codes *codes, const float *restrict in_ua,
-                       float *restrict out_ua)
+VECTOR_KERNEL void gain_offset_apply(const struct gain_offset_codes *codes,
+                                     const float *restrict in_ua, float *restrict out_ua)
 {
     float gain[ROW_BLOCK];
     float offset_ua[ROW_BLOCK];

@@ -4,6 +4,8 @@
 
 void line_fifo_clear(struct line_fifo *fifo)
 {
+    if (fifo->read_position > 0)
+        fifo->last_byte = fifo->sides[fifo->drained & 1].bytes[fifo->read_position - 1];
     fifo->drained = fifo->filled;
     fifo->acknowledged = fifo->filled;
     fifo->read_position = 0;
@@ -49,8 +51,8 @@ void line_fifo_consume(struct line_fifo *fifo, uint32_t count)
 {
     const struct line_fifo_side *side = &fifo->sides[fifo->drained & 1];
     fifo->read_position += count;
-    fifo->last_byte = side->bytes[fifo->read_position - 1];
     if (fifo->read_position == side->length) {
+        fifo->last_byte = side->bytes[side->length - 1];
         fifo->last_drained_sample = line_fifo_last_sample(fifo);
         fifo->read_position = 0;
         fifo->drained++;

@@ -30,7 +30,7 @@ struct line_fifo {
     uint32_t acknowledged;
     uint32_t read_position;
     uint64_t last_drained_sample;
-    uint8_t last_byte;
+    uint8_t last_byte; /* brought up to date when a side is given up */
 };
 
 void line_fifo_clear(struct line_fifo *fifo);

@@ -1,5 +1,7 @@
 #include "sensor/readout.h"
 
+#include "chip/vectorize.h"
+
 #include "chip/noise.h"
 #include "chip/registers.h"
 
@@ -12,7 +14,7 @@ void readout_init(struct readout *readout, const struct sensor_config *config, u
     lut_init(&readout->lut);
 }
 
-static void draw_random_row(uint64_t key, uint32_t *random)
+VECTOR_KERNEL static void draw_random_row(uint64_t key, uint32_t *random)
 {
     for (uint32_t x = 0; x < ROW_LANES; x++)
         random[x] = noise_bits(key, x);

@@ -56,12 +56,20 @@ static bool is_closed_to_firmware(const struct endpoint *endpoint)
     return (endpoint->csr & CSR_TX_READY) && !endpoint->ping_pong;
 }
 
+static bool ignores_writes(const struct endpoint *endpoint)
+{
+    return !endpoint_is_enabled(endpoint) || (endpoint->csr & CSR_RX_SETUP);
+}
+
+uint32_t endpoint_write_limit(const struct endpoint *endpoint)
+{
+    return ignores_writes(endpoint) || is_closed_to_firmware(endpoint) ? 0 : endpoint->capacity;
+}
+
 bool endpoint_push(struct endpoint *endpoint, uint8_t byte)
 {
-    if (!endpoint_is_enabled(endpoint) || (endpoint->csr & CSR_RX_SETUP))
-        return true;
-    if (is_closed_to_firmware(endpoint) || endpoint->open.count == endpoint->capacity)
-        return false;
+    if (endpoint->open.count >= endpoint_write_limit(endpoint))
+        return ignores_writes(endpoint);
     endpoint->open.bytes[endpoint->open.count++] = byte;
     return true;
 }
@@ -82,6 +90,6 @@ uint8_t endpoint_peek(const struct endpoint *endpoint)
 uint8_t endpoint_byte_count(const struct endpoint *endpoint)
 {
     if (is_closed_to_firmware(endpoint) && !(endpoint->csr & CSR_RX_OUT))
-        return endpoint->handed.count;
-    return endpoint->open.count;
+        return (uint8_t)endpoint->handed.count;
+    return (uint8_t)endpoint->open.count;
 }

@@ -11,7 +11,7 @@
 
 struct endpoint_bank {
     uint8_t bytes[USB_MAX_PAYLOAD];
-    uint8_t count;
+    uint32_t count;
     uint64_t origin;
 };
 
@@ -32,6 +32,9 @@ void endpoint_write_ecr(struct endpoint *endpoint, uint8_t value);
 
 /* `origin` goes with the packet, if this write hands one over. */
 void endpoint_write_csr(struct endpoint *endpoint, uint8_t value, uint64_t origin);
+
+/* How full the open bank may get from firmware's writes; 0 while it takes none. */
+uint32_t endpoint_write_limit(const struct endpoint *endpoint);
 
 /* Both return false on an overrun. */
 bool endpoint_push(struct endpoint *endpoint, uint8_t byte);

@@ -65,7 +65,7 @@ static void answer_in(struct usb_device *device, struct usb_packet *reply)
         break;
     case DATA_STAGE:
         reply->pid = usb_data_pid(endpoint->ecr & ECR_TOGGLE);
-        reply->length = endpoint->handed.count;
+        reply->length = (uint8_t)endpoint->handed.count;
         reply->origin = endpoint->handed.origin;
         memcpy(reply->data, endpoint->handed.bytes, sizeof reply->data);
         device->expecting = EXPECT_DATA_ACK;

@@ -1,5 +1,8 @@
 #include "usb/sie.h"
 
+#include "chip/vectorize.h"
+
+#include <endian.h>
 #include <string.h>
 
 #define SYNC_BYTE 0x80
@@ -15,14 +18,34 @@ uint8_t sie_crc5(uint16_t token)
     return (uint8_t)(crc ^ 0x1F);
 }
 
+static uint64_t little_endian_word(const uint8_t *bytes)
+{
+    uint64_t word = 0;
+    memcpy(&word, bytes, sizeof word);
+    return le64toh(word);
+}
+
+/* With D a delay of one bit, the generator is (1 + D)(1 + D^14 + D^15). Dividing by each factor
+ * takes a few shifts, for 64 bits at once; what the quotient carries out of the top is the CRC. */
+static uint32_t crc16_step(uint32_t crc, uint64_t bits, uint32_t count)
+{
+    uint64_t q = bits ^ crc;
+    for (uint32_t delay = 1; delay < count; delay *= 2)
+        q ^= q << delay;
+    for (uint32_t power = 1; 14 * power < count; power *= 2)
+        q ^= q << 14 * power ^ q << 15 * power;
+    q <<= 64 - count;
+    return (uint32_t)(q >> 63 ^ q >> 50 ^ q >> 48) ^ (count < 16 ? crc >> count : 0);
+}
+
 uint16_t sie_crc16(const uint8_t *data, uint32_t length)
 {
-    /* x^16 + x^15 + x^2 + 1 is sparse enough for a byte's eight steps to have a closed form. */
     uint32_t crc = 0xFFFF;
-    for (uint32_t i = 0; i < length; i++) {
-        const uint32_t x = (crc ^ data[i]) & 0xFF;
-        crc = (crc >> 8) ^ (x << 6) ^ (x << 7) ^ (__builtin_parity(x) ? 0xC001 : 0);
-    }
+    uint32_t i = 0;
+    for (; i + 8 <= length; i += 8)
+        crc = crc16_step(crc, little_endian_word(data + i), 64);
+    for (; i < length; i++)
+        crc = crc16_step(crc, data[i], 8);
     return (uint16_t)~crc;
 }
 
@@ -44,20 +67,36 @@ uint32_t sie_serialize(const struct usb_packet *packet, uint8_t bytes[USB_MAX_PA
     return put_word(bytes, 1U + packet->length, sie_crc16(packet->data, packet->length));
 }
 
+/* A run of n ones gets n / 6 stuffed bits: one for each group of six, counted from its start. */
+VECTOR_KERNEL static uint32_t count_stuffed_bits(const uint8_t *padded, uint32_t count)
+{
+    uint32_t stuffed = 0;
+    uint64_t previous = 0;
+    uint64_t carried_starts = 0;
+    for (uint32_t at = 0; at < count; at += 8) {
+        const uint64_t bits = little_endian_word(padded + at);
+        const uint64_t ahead = padded[at + 8];
+        uint64_t six_follow = bits;
+        for (uint32_t shift = 1; shift < MAX_ONES; shift++)
+            six_follow &= bits >> shift | ahead << (64 - shift);
+        uint64_t groups = ((bits & ~(bits << 1 | previous >> 63)) | carried_starts) & six_follow;
+        carried_starts = 0;
+        do {
+            stuffed += (uint32_t)__builtin_popcountll(groups);
+            carried_starts |= groups >> (64 - MAX_ONES);
+            groups = groups << MAX_ONES & six_follow;
+        } while (groups);
+        previous = bits;
+    }
+    return stuffed;
+}
+
 uint32_t sie_bit_times(const struct usb_packet *packet)
 {
-    uint8_t bytes[MAX_PACKET_BYTES];
-    const uint32_t count = sie_serialize(packet, bytes);
-    uint32_t stuffed = 0;
-    uint32_t ones = 1; /* the sync pattern ends in one */
-    for (uint32_t bit = 0; bit < 8 * count; bit++) {
-        ones = (bytes[bit / 8] >> (bit % 8)) & 1 ? ones + 1 : 0;
-        if (ones == MAX_ONES) {
-            stuffed++;
-            ones = 0;
-        }
-    }
-    return 8 * (1 + count) + stuffed + END_OF_PACKET_BITS;
+    uint8_t bytes[1 + MAX_PACKET_BYTES + 12] = {SYNC_BYTE};
+    const uint32_t count = 1 + sie_serialize(packet, bytes + 1);
+    const bool is_handshake = count == 2; /* whose PID cannot hold six ones */
+    return 8 * count + (is_handshake ? 0 : count_stuffed_bits(bytes, count)) + END_OF_PACKET_BITS;
 }
 
 /* NRZI: a 0 is a change of state, a 1 is none. */

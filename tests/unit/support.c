@@ -128,7 +128,7 @@ void act(struct machine *machine, const char *action)
 uint8_t bus_read(struct machine *machine, uint16_t address)
 {
     const struct cpu_bus *bus = &machine->chip.cpu.bus;
-    return bus->read(bus->context, address);
+    return bus->read(bus->context, address).value;
 }
 
 void bus_write(struct machine *machine, uint16_t address, uint8_t value)
