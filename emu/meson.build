@@ -26,7 +26,7 @@ subdir('ui')
 bundle = custom_target(
   'bundle',
   output: 'bundled_files.c',
-  command: [embed, 'scenes/', scene_files, 'firmware/', bundled_firmware, 'sdk/', sdk_files],
+  command: [embed, 'lab/', lab_files, 'scenes/', scene_files, 'firmware/', bundled_firmware, 'sdk/', sdk_files],
   capture: true,
 )
 

@@ -18,6 +18,7 @@ extern const struct command image_command;
 extern const struct command run_command;
 extern const struct command sdk_command;
 extern const struct command settings_command;
+extern const struct command test_command;
 
 /* The number of the SIGINT, SIGTERM or SIGHUP that arrived, once cli_catch_signals() was called.
  * A second one ends the program at once. */

@@ -1,0 +1,134 @@
+#include "base/bundle.h"
+#include "base/text.h"
+#include "cli/command.h"
+#include "lab/camera_options.h"
+#include "lab/script/reports.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define JOB_LIMIT 256
+#define DEFAULT_TIMEOUT_S 60
+
+static const struct option_spec test_options[] = {
+    {"firmware", "FILE", "for cameras that name none (default: the bundled camera)"},
+    {"filter", "TEXT", "only tests with this text in their 'FILE: NAME'"},
+    {"jobs", "N", "run this many tests at once (default 1)"},
+    {"shard", "I/N", "only every Nth test, starting with the Ith"},
+    {"timeout", "TIME", "fail a test after this long on the wall clock (default 60s)"},
+    {"junit", "FILE", "also write the results as JUnit XML"},
+    {"update", NULL, "rewrite golden frames that are missing or differ"},
+    {"artifacts", "DIR", "where failed goldens leave pictures (default at76emu-failures)"},
+    {0},
+};
+
+static void list_options(const struct option_spec **tables)
+{
+    tables[0] = test_options;
+    tables[1] = camera_options;
+}
+
+static const char *value_or(const struct options *options, const char *name, const char *fallback)
+{
+    const char *value = options_value(options, name);
+    return value ? value : fallback;
+}
+
+static bool parse_shard(const char *text, uint64_t *shard, uint64_t *shards, struct error *error)
+{
+    char copy[64];
+    snprintf(copy, sizeof copy, "%s", text);
+    char *rest = copy;
+    strsep(&rest, "/");
+    return (rest && text_to_unsigned(rest, UINT32_MAX, shards, error) &&
+            text_to_unsigned(copy, *shards, shard, error) && *shard >= 1) ||
+           FAIL(error, "--shard: '%s' is not I/N with I from 1 to N", text);
+}
+
+/* Tests run in their own folders, so a file's path is made absolute. */
+static bool find_firmware(const char **name, char path[PATH_MAX], struct error *error)
+{
+    struct firmware *firmware = firmware_load(*name, error);
+    if (!firmware)
+        return FAIL_IN(error, "--firmware");
+    firmware_free(firmware);
+    if (!bundle_find("firmware", *name, "elf") && realpath(*name, path))
+        *name = path;
+    return true;
+}
+
+static bool choose_tests(struct suite *suite, const struct options *options, struct error *error)
+{
+    const char *junit = options_value(options, "junit");
+    const char *filter = options_value(options, "filter");
+    uint64_t jobs = 1;
+    uint64_t shard = 1;
+    uint64_t shards = 1;
+    if (!options_unsigned(options, "jobs", 1, JOB_LIMIT, &jobs, error) ||
+        !options_seconds(options, "timeout", &suite->config.timeout_s, error) ||
+        !parse_shard(value_or(options, "shard", "1/1"), &shard, &shards, error))
+        return false;
+    if (options->operand_count == 0)
+        return FAIL(error, "test needs Lua files, or folders of them");
+    if (suite->config.timeout_s <= 0)
+        return FAIL(error, "--timeout: must be more than 0");
+    if (junit && strcmp(junit, "-") == 0)
+        return FAIL(error, "--junit: standard output is taken by TAP");
+    suite->jobs = (uint32_t)jobs;
+    if ((junit && !file_check_writable(junit, error)) ||
+        !suite_collect(suite, options->operands, options->operand_count, error))
+        return false;
+    if (suite->count == 0)
+        return FAIL(error, "no tests found; write each as test(\"name\", function() ... end)");
+    suite_filter(suite, filter);
+    if (suite->count == 0)
+        return FAIL(error, "--filter: no test has '%s' in its file or name", filter);
+    suite_shard(suite, shard, shards);
+    return true;
+}
+
+static int run_suite(struct suite *suite, const char *junit, struct error *error)
+{
+    tap_begin(suite);
+    if (!suite_run(suite, tap_report, error))
+        return STATUS_BAD_INPUT;
+    if (ferror(stdout)) {
+        error_set(error, "standard output: cannot write");
+        return STATUS_BAD_INPUT;
+    }
+    const size_t failures = count_failures(suite->tests, suite->count);
+    printf("# %zu passed, %zu failed\n", suite->count - failures, failures);
+    if (junit && !junit_save(suite, junit, error))
+        return STATUS_BAD_INPUT;
+    return failures ? STATUS_CHECK_FAILED : STATUS_OK;
+}
+
+static int run(const struct options *options, struct error *error)
+{
+    char **settings = camera_options_list(options, error);
+    char firmware_path[PATH_MAX];
+    struct suite suite = {
+        .config = {.firmware = value_or(options, "firmware", "camera"),
+                   .settings = settings,
+                   .artifacts = value_or(options, "artifacts", "at76emu-failures"),
+                   .update = options_value(options, "update"),
+                   .timeout_s = DEFAULT_TIMEOUT_S}};
+    int status = STATUS_BAD_INPUT;
+    if (settings && find_firmware(&suite.config.firmware, firmware_path, error) &&
+        choose_tests(&suite, options, error))
+        status = run_suite(&suite, options_value(options, "junit"), error);
+    suite_free(&suite);
+    camera_options_free(settings);
+    return status;
+}
+
+const struct command test_command = {
+    .name = "test",
+    .operands = "FILE|DIR... [OPTIONS]",
+    .summary = "Runs Lua tests of firmware, and prints the results as TAP.\n"
+               "Each is test(\"name\", function() ... end). Settings given here go before each\n"
+               "camera's own.",
+    .example = "at76emu test tests/exposure --firmware mine.elf --jobs 4 --junit results.xml",
+    .list_options = list_options,
+    .run = run,
+};
