@@ -14,6 +14,8 @@ struct command {
     int (*run)(const struct options *options, struct error *error);
 };
 
+extern const struct command characterize_command;
+extern const struct command exposure_command;
 extern const struct command image_command;
 extern const struct command run_command;
 extern const struct command sdk_command;

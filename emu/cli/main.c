@@ -4,7 +4,8 @@
 #include <string.h>
 
 static const struct command *const commands[] = {
-    &run_command, &test_command, &settings_command, &sdk_command, &image_command,
+    &run_command,      &test_command, &exposure_command, &characterize_command,
+    &settings_command, &sdk_command,  &image_command,
 };
 
 static volatile sig_atomic_t caught_signal;
