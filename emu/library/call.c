@@ -28,11 +28,12 @@ struct call_core {
     bool has_returned;
 };
 
-static uint8_t read_register(void *context, uint16_t address)
+static struct bus_reading read_register(void *context, uint16_t address)
 {
     const struct call_core *core = context;
     const struct register_info *info = register_at(address);
-    return info ? chip_peek(core->chip, address) & info->readable : 0;
+    return (struct bus_reading){.value =
+                                    info ? chip_peek(core->chip, address) & info->readable : 0};
 }
 
 static void write_register(void *context, uint16_t address, uint8_t value)
