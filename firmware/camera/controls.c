@@ -10,8 +10,6 @@
 #define INFO_GET 1
 #define INFO_GET_AND_SET 3
 #define EXPOSURE_MODE_AUTO 2
-#define EXPOSURE_MODE_APERTURE_PRIORITY 8 /* with no iris, the same as auto */
-#define EXPOSURE_MODES (EXPOSURE_MODE_MANUAL | EXPOSURE_MODE_AUTO | EXPOSURE_MODE_APERTURE_PRIORITY)
 
 enum request { SET_CUR = 1, GET_CUR = 0x81, GET_MIN, GET_MAX, GET_RES, GET_LEN, GET_INFO, GET_DEF };
 
@@ -39,7 +37,7 @@ struct control {
     uint16_t min;
     uint16_t max;
     uint16_t step;
-    uint16_t initial;
+    uint16_t default_value;
 };
 
 /* As it goes over the bus. */
@@ -59,14 +57,15 @@ enum stream_state stream_state;
 struct video_mode committed_mode;
 
 static const struct control control_table[] = {
+    /* This one's step is the set of modes. */
     {CAMERA_TERMINAL, CT_AE_MODE, 1, &controls.exposure_mode, EXPOSURE_MODE_MANUAL,
-     EXPOSURE_MODE_APERTURE_PRIORITY, EXPOSURE_MODES, EXPOSURE_MODE_APERTURE_PRIORITY},
+     EXPOSURE_MODE_AUTO, EXPOSURE_MODE_MANUAL | EXPOSURE_MODE_AUTO, EXPOSURE_MODE_AUTO},
     {CAMERA_TERMINAL, CT_EXPOSURE_TIME_ABSOLUTE, 4, &controls.exposure_100us, 3, 997, 1, 50},
     {PROCESSING_UNIT, PU_GAIN, 2, &controls.gain_percent, UNIT_GAIN, MAX_GAIN, 1, UNIT_GAIN},
     {PROCESSING_UNIT, PU_POWER_LINE_FREQUENCY, 1, &controls.power_line, POWER_LINE_OFF,
      POWER_LINE_60_HZ, 1, POWER_LINE_50_HZ},
     {PROCESSING_UNIT, PU_GAMMA, 2, &controls.gamma_percent, 100, 300, 100, 200},
-    {PROCESSING_UNIT, PU_WHITE_BALANCE_COMPONENT_AUTO, 1, &controls.auto_balance, 0, 1, 1, 1},
+    {PROCESSING_UNIT, PU_WHITE_BALANCE_COMPONENT_AUTO, 1, &controls.auto_balance, 0, 1, 1, 0},
     {PROCESSING_UNIT, PU_WHITE_BALANCE_COMPONENT, 4, &controls.blue_percent, MIN_BALANCE,
      MAX_BALANCE, 1, UNIT_GAIN},
 };
@@ -100,8 +99,11 @@ static struct video_mode negotiate(struct probe *probe)
 void controls_init(void)
 {
     for (const struct control *control = control_table; control < CONTROL_TABLE_END; control++)
-        *control->value = control->initial;
+        *control->value = control->default_value;
     controls.red_percent = controls.blue_percent;
+    /* On at power-up, though its default reads as off: v4l2-compliance 1.22 sets the default and
+     * then the components, which Linux refuses while the balance is automatic. */
+    controls.auto_balance = true;
     negotiate(&probed);
     negotiate(&committed);
 }
@@ -161,9 +163,6 @@ static bool is_pair(const struct control *control)
 
 static bool accepts(const struct control *control, uint16_t value)
 {
-    if (control->value == &controls.exposure_mode &&
-        (!(value & EXPOSURE_MODES) || (value & (value - 1))))
-        return false;
     return value >= control->min && value <= control->max;
 }
 
@@ -200,7 +199,7 @@ static int8_t control_request(const struct control *control, const struct usb_se
         words[0] = control->step;
         break;
     case GET_DEF:
-        words[0] = control->initial;
+        words[0] = control->default_value;
         break;
     default:
         return describe(setup->request, control->bytes, data);

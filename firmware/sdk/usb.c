@@ -180,7 +180,7 @@ static void respond(int16_t length)
 
 static void take_setup(void)
 {
-    for (uint8_t i = 0; i < sizeof setup; i++)
+    for (uint8_t i = 0; i < PACKET_BYTES; i++)
         ((uint8_t *)&setup)[i] = FDR0;
     const bool is_read = (setup.request_type & USB_DIRECTION_IN) && setup.length > 0;
     CSR0 = is_read ? CSR_CONTROL_READ : 0;

@@ -1,1 +1,1 @@
-program_sources += files('usbip.c')
+program_sources += files('connection.c', 'message.c', 'urb_queues.c', 'usbip.c')
