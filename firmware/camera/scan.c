@@ -15,14 +15,19 @@
 #include "tuning.h"
 #include "usb.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define FLAG_FRAME_ID 0x01
 #define FLAG_END_OF_FRAME 0x02
 #define FLAG_END_OF_HEADER 0x80
 
-/* How far a mean may move, in output codes, before the tuning is looked at again. */
-#define DRIFT_CODES 4
+/* Tuning stops the scan, so things that merely move through the picture must not set it off. A mean
+ * that has moved by DRIFT_CODES has to stay so for PATIENCE_FRAMES; JUMP_CODES is acted on at once.
+ */
+#define DRIFT_CODES 3
+#define JUMP_CODES (4 * DRIFT_CODES)
+#define PATIENCE_FRAMES 30
 
 enum area { BORDER, PICTURE, AREAS };
 
@@ -31,9 +36,10 @@ static uint8_t frame_ms;
 static uint16_t samples[AREAS];
 static uint8_t allowed_drift[AREAS];
 
-/* pump_sums' high words when the tuning last found nothing to change. */
-static uint16_t settled_sums[AREAS][CHANNELS];
-static bool is_settled;
+/* The last tuning: pump_sums' high words, and what came of them. */
+static uint16_t tuned_sums[AREAS][CHANNELS];
+static enum change last_change;
+static uint8_t doubtful_frames;
 
 static void power_down(void)
 {
@@ -147,13 +153,18 @@ static bool send_frame(void)
 static bool needs_tuning(void)
 {
     const struct pump_sum *sum = pump_sums[0];
-    const uint16_t *settled = settled_sums[0];
+    const uint16_t *tuned = tuned_sums[0];
+    bool is_doubtful = last_change == CHANGE_SMALL;
     for (uint8_t i = 0; i < AREAS * CHANNELS; i++) {
         const uint16_t allowed = allowed_drift[i >= CHANNELS];
-        if ((uint16_t)(sum++->high - *settled++ + allowed) > 2 * allowed)
+        const uint16_t drift = abs((int16_t)(sum++->high - *tuned++));
+        if (drift > allowed * (JUMP_CODES / DRIFT_CODES))
             return true;
+        if (drift > allowed)
+            is_doubtful = true;
     }
-    return controls_changed || !is_settled;
+    doubtful_frames = is_doubtful ? doubtful_frames + 1 : 0;
+    return controls_changed || last_change == CHANGE_LARGE || doubtful_frames >= PATIENCE_FRAMES;
 }
 
 static void tune(bool has_whole_frame)
@@ -165,12 +176,14 @@ static void tune(bool has_whole_frame)
             const struct pump_sum *sum = &pump_sums[area][channel];
             means[channel] =
                 (uint16_t)((((uint32_t)sum->high << 8 | sum->low) << 4) / samples[area]);
-            settled_sums[area][channel] = sum->high;
+            tuned_sums[area][channel] = sum->high;
         }
     }
     controls_changed = false;
-    is_settled =
-        !tuning_update(has_whole_frame ? &metering : NULL, mode.height - 1) && has_whole_frame;
+    doubtful_frames = 0;
+    last_change = tuning_update(has_whole_frame ? &metering : NULL, mode.height - 1);
+    if (!has_whole_frame)
+        last_change = CHANGE_LARGE;
 }
 
 static void take_committed_mode(void)

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define FIRST_BLADE_ROWS 15
+#define SMALL_GROWTH_256THS 32
 
 struct sensor_settings sensor_settings = {
     .blade_rows = FIRST_BLADE_ROWS,
@@ -16,21 +17,33 @@ struct sensor_settings sensor_settings = {
 
 /* What sensor_settings stands for, before the DACs round and limit it. */
 static uint16_t gain = UNIT_GAIN;
-static uint16_t color_gains[CHANNELS];
 
 static uint16_t real_gain(const struct sensor_settings *settings, uint8_t channel)
 {
     return exposure_gain_of_codes(settings->master_code, settings->color_codes[channel]);
 }
 
-/* As perfect DACs would have given it: real ones leave gaps that the loop would hunt across. */
+/* No DAC goes below 1, so the colour that needs least gets `gain` and the others more. */
+static uint16_t wanted_gain(uint8_t channel)
+{
+    const uint16_t red = controls.red_percent;
+    const uint16_t blue = controls.blue_percent;
+    const uint16_t least = red < blue ? red : blue;
+    return exposure_scale(gain,
+                          channel == RED    ? red
+                          : channel == BLUE ? blue
+                                            : UNIT_GAIN,
+                          least < UNIT_GAIN ? least : UNIT_GAIN);
+}
+
+/* As the new balance and perfect DACs would give it. Real ones have gaps to hunt across. */
 static uint16_t mean_level(const uint16_t *light)
 {
-    uint16_t sum = 0;
+    uint16_t mean = 0;
     for (uint8_t channel = 0; channel < CHANNELS; channel++)
-        sum += exposure_scale(light[channel], color_gains[channel],
-                              CHANNELS * real_gain(&sensor_settings, channel));
-    return sum;
+        mean += exposure_scale(light[channel], wanted_gain(channel),
+                               CHANNELS * real_gain(&sensor_settings, channel));
+    return mean;
 }
 
 static uint16_t above(uint16_t level, uint16_t black)
@@ -66,32 +79,25 @@ static uint16_t choose_exposure(uint16_t level, uint16_t max_rows)
     return rows;
 }
 
-/* No DAC goes below 1, so the colour that needs least gets `gain` and the others more. */
-static void choose_gain_codes(struct sensor_settings *next)
-{
-    const uint16_t balance[CHANNELS] = {controls.red_percent, UNIT_GAIN, controls.blue_percent};
-    uint16_t least = balance[RED] < balance[BLUE] ? balance[RED] : balance[BLUE];
-    if (least > UNIT_GAIN)
-        least = UNIT_GAIN;
-    next->master_code = exposure_master_code(gain);
-    for (uint8_t channel = 0; channel < CHANNELS; channel++) {
-        color_gains[channel] = exposure_scale(gain, balance[channel], least);
-        next->color_codes[channel] = exposure_color_code(color_gains[channel], next->master_code);
-    }
-}
-
-static void choose_offset_codes(struct sensor_settings *next, const uint16_t *black)
+/* Given the blade, chooses each colour's gain and offset. Returns whether any moves far. */
+static bool choose_dac_codes(struct sensor_settings *next, const uint16_t *black)
 {
     const uint16_t time_growth = exposure_scale(256, next->blade_rows, sensor_settings.blade_rows);
+    bool moves_far = false;
+    next->master_code = exposure_master_code(gain);
     for (uint8_t channel = 0; channel < CHANNELS; channel++) {
+        next->color_codes[channel] = exposure_color_code(wanted_gain(channel), next->master_code);
         const uint16_t growth = exposure_scale(time_growth, real_gain(next, channel),
                                                real_gain(&sensor_settings, channel));
-        next->offset_codes[channel] =
-            exposure_offset_code(sensor_settings.offset_codes[channel], black[channel], growth);
+        const uint8_t offset_code = sensor_settings.offset_codes[channel];
+        next->offset_codes[channel] = exposure_offset_code(offset_code, black[channel], growth);
+        moves_far |= growth < 256 - SMALL_GROWTH_256THS || growth > 256 + SMALL_GROWTH_256THS ||
+                     next->offset_codes[channel] != offset_code;
     }
+    return moves_far;
 }
 
-bool tuning_update(const struct metering *metering, uint16_t max_rows)
+enum change tuning_update(const struct metering *metering, uint16_t max_rows)
 {
     struct metering levels = {{0}, {0}};
     for (uint8_t channel = 0; metering && channel < CHANNELS; channel++) {
@@ -106,10 +112,8 @@ bool tuning_update(const struct metering *metering, uint16_t max_rows)
     struct sensor_settings next;
     next.blade_rows = choose_exposure(metering ? mean_level(levels.light) : TARGET_LEVEL, max_rows);
     next.table = (uint8_t)((controls.gamma_percent - 50) / 100);
-    choose_gain_codes(&next);
-    choose_offset_codes(&next, levels.black);
-
+    const bool moves_far = choose_dac_codes(&next, levels.black);
     const bool has_changed = memcmp(&next, &sensor_settings, sizeof next) != 0;
     sensor_settings = next;
-    return has_changed;
+    return moves_far ? CHANGE_LARGE : has_changed ? CHANGE_SMALL : CHANGE_NONE;
 }

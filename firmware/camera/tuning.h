@@ -21,7 +21,10 @@ struct metering {
 
 extern struct sensor_settings sensor_settings;
 
-/* `metering` was taken with sensor_settings, or is NULL. Returns whether those have changed. */
-bool tuning_update(const struct metering *metering, uint16_t max_rows);
+/* After a large change the sensor may still be far from right. */
+enum change { CHANGE_NONE, CHANGE_SMALL, CHANGE_LARGE };
+
+/* Updates sensor_settings. `metering` was taken with them, or is NULL. */
+enum change tuning_update(const struct metering *metering, uint16_t max_rows);
 
 #endif

@@ -93,6 +93,8 @@ static int16_t device_request(void)
         set_state(GLB_STATE_WAKE_UP_ALLOWED, setup.request == SET_FEATURE);
         return 0;
     case SET_ADDRESS:
+        if (setup.value > FADDR_ADDRESS)
+            return STALL;
         stage = ADDRESSING;
         return 0;
     case GET_DESCRIPTOR:
@@ -150,6 +152,9 @@ static int16_t answer(void)
 {
     if (setup.request_type & TYPE_MASK)
         return usb_request(&setup, buffer);
+    /* Only the GET requests, which have the even numbers, carry data. */
+    if (setup.length > 0 && ((setup.request & 1) || !(setup.request_type & USB_DIRECTION_IN)))
+        return STALL;
     buffer[0] = 0;
     buffer[1] = 0;
     switch (setup.request_type & RECIPIENT_MASK) {

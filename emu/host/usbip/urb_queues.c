@@ -116,7 +116,8 @@ static enum urb_status status_of(const struct urb *urb, enum transfer_status sta
     const struct usbip_command *request = &urb->request;
     switch (status) {
     case TRANSFER_DONE:
-        return request->is_in && (request->flags & URB_SHORT_NOT_OK) && urb->actual < request->length
+        return request->is_in && (request->flags & URB_SHORT_NOT_OK) &&
+                       urb->actual < request->length
                    ? URB_SHORT
                    : URB_OK;
     case TRANSFER_STALLED:

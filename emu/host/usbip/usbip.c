@@ -17,7 +17,8 @@
 #define MOST_CLIENTS 16
 
 /* A driver's queued bulk requests cover some milliseconds, and a network or a busy machine is later
- * than that. So emulated time waits for a queue that has run dry, on a credit that running earns. */
+ * than that. So emulated time waits for a queue that has run dry, on a credit that running earns.
+ */
 #define LONGEST_WAIT_S 0.5
 #define WAIT_PER_SECOND_RUN 4
 
@@ -157,7 +158,8 @@ static bool take_operation(struct server *server, struct client *client, struct 
         if (!usbip_read_operation(&client->connection, &client->operation, error))
             return false;
         if (client->operation.kind == USBIP_INCOMPLETE)
-            return !is_overdue || FAIL(error, "it asked for nothing in %d s", CONNECTION_PATIENCE_S);
+            return !is_overdue ||
+                   FAIL(error, "it asked for nothing in %d s", CONNECTION_PATIENCE_S);
         client->state = CLIENT_AWAITING_DEVICE;
     }
     if (client->state == CLIENT_AWAITING_DEVICE && (server->device != DEVICE_AWAITED || is_overdue))
@@ -178,8 +180,9 @@ static void serve(struct server *server, struct client *client)
     /* One that has only shut its sending side may still read the answer to its operation. */
     const bool is_owed_answer =
         client->state == CLIENT_AWAITING_DEVICE || client->state == CLIENT_LEAVING;
-    if (is_owed_answer ? client->state == CLIENT_LEAVING && byte_queue_size(&connection->unsent) == 0
-                       : connection->peer_has_closed)
+    if (is_owed_answer
+            ? client->state == CLIENT_LEAVING && byte_queue_size(&connection->unsent) == 0
+            : connection->peer_has_closed)
         disconnect(server, client, NULL);
 }
 
@@ -208,7 +211,8 @@ static bool poll_server(void *self, struct session *session, struct error *error
         server->device = DEVICE_AWAITED;
 
     struct client *vacant = NULL;
-    for (struct client *client = server->clients; client < server->clients + MOST_CLIENTS; client++) {
+    for (struct client *client = server->clients; client < server->clients + MOST_CLIENTS;
+         client++) {
         if (client->connection.socket >= 0)
             serve(server, client);
         else if (!vacant)
