@@ -41,3 +41,5 @@ foreach name, program : firmware_programs
     depend_files: [sdk_headers, program.get('headers', [])],
   )
 endforeach
+
+subdir('bench')

@@ -42,7 +42,8 @@ models_library = static_library(
   'usb/endpoint.c',
   'usb/protocol.c',
   'usb/sie.c',
-  c_args: strict_warnings,
+  # These would merge the fast path's jumps, and pack its flags into vectors.
+  c_args: strict_warnings + cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-store-merging', '-fno-tree-slp-vectorize'),
   dependencies: [simavr, libm],
   gnu_symbol_visibility: 'hidden',
 )

@@ -2,18 +2,21 @@
 
 #include "chip/registers.h"
 #include "chip/ticks.h"
-#include "cpu/cpu.h"
+#include "cpu/fast_alu.h"
 
-/* The helpers must melt into the one loop, so that `struct run` lives in registers. */
-#define INLINE static inline __attribute__((always_inline))
+#define LONGEST_COPY 16
 
 /* Kinds of op, after those of enum operation. */
 enum {
     FAST_DECLINE = OP_ILLEGAL,
     FAST_WRAP = OP_COUNT, /* past the last word */
-    FAST_TAKE,            /* IN or LDS from the source FIFO */
-    FAST_GIVE,            /* OUT or STS to the sink FIFO */
-    FAST_COPY,            /* IN from the source, then STS of the same register to the sink */
+    FAST_BRCS,
+    FAST_BREQ,
+    FAST_BRCC,
+    FAST_BRNE,
+    FAST_TAKE, /* IN or LDS from the source FIFO */
+    FAST_GIVE, /* OUT or STS to the sink FIFO */
+    FAST_COPY, /* k times: IN from the source, then STS of that register to the sink */
 };
 
 struct run {
@@ -21,6 +24,7 @@ struct run {
     struct cpu_state *state;
     const struct fast_op *op;
     int64_t cycles_left;
+    struct alu alu;
     /* The last jump taken, if only steady reads have happened since. */
     const struct fast_op *last_jump;
     int64_t cycles_left_at_jump;
@@ -36,7 +40,11 @@ static uint8_t kind_of(const struct cpu *cpu, struct instruction in, struct inst
         return FAST_DECLINE;
     case OP_BSET:
     case OP_BCLR:
-        return in.r == FLAG_I ? FAST_DECLINE : in.operation;
+        return in.r == FLAG_C || in.r == FLAG_T ? in.operation : FAST_DECLINE;
+    case OP_BRBS:
+        return in.r <= FLAG_Z ? FAST_BRCS + in.r : OP_BRBS;
+    case OP_BRBC:
+        return in.r <= FLAG_Z ? FAST_BRCC + in.r : OP_BRBC;
     case OP_LD_INC:
     case OP_LD_DEC:
     case OP_ST_INC:
@@ -80,12 +88,17 @@ static void translate(struct cpu *cpu)
     }
     for (uint32_t word = PROGRAM_WORDS; word < FAST_OPS; word++)
         program->ops[word] = (struct fast_op){.kind = FAST_WRAP};
+    for (uint32_t word = PROGRAM_WORDS; word-- > 0;) {
+        struct fast_op *op = &program->ops[word];
+        if (op->kind == FAST_COPY)
+            op->k = op[3].kind == FAST_COPY ? op[3].k % LONGEST_COPY + 1 : 1;
+    }
     program->is_current = true;
 }
 
 /* Time. cpu->burst_end is the tick that cycles_left counts down to. */
 
-INLINE void publish(const struct run *run)
+FAST_INLINE void publish(const struct run *run)
 {
     run->state->now = run->cpu->burst_end - (uint64_t)run->cycles_left * run->cpu->ticks_per_cycle;
     run->state->pc = (uint16_t)(2 * (run->op - run->cpu->fast.ops)) & PC_MASK;
@@ -98,83 +111,37 @@ static int64_t plan_burst(struct cpu *cpu)
     const bool may_run =
         state->now < cpu->deadline && state->clocked && !(state->requests && state->flags[FLAG_I]);
     const uint64_t ticks = may_run ? ticks_min(cpu->deadline - state->now, INT32_MAX) : 0;
-    const uint32_t cycles = ((uint32_t)ticks + cpu->ticks_per_cycle - 1) / cpu->ticks_per_cycle;
+    const uint32_t rounded_up = (uint32_t)ticks + cpu->ticks_per_cycle - 1;
+    /* The usual divisor gets a shift. */
+    const uint32_t cycles =
+        cpu->ticks_per_cycle == 4 ? rounded_up / 4 : rounded_up / cpu->ticks_per_cycle;
     cpu->burst_end = state->now + (uint64_t)cycles * cpu->ticks_per_cycle;
     return cycles;
 }
 
-INLINE bool next(struct run *run, uint32_t words, uint32_t cycles)
+FAST_INLINE bool next(struct run *run, uint32_t words, uint32_t cycles)
 {
     run->op += words;
     run->cycles_left -= cycles;
     return true;
 }
 
-/* Flags. */
-
-INLINE void set_sign_flags(uint8_t *flags, uint32_t is_negative, uint32_t overflows)
-{
-    flags[FLAG_N] = (uint8_t)is_negative;
-    flags[FLAG_V] = (uint8_t)overflows;
-    flags[FLAG_S] = (uint8_t)(is_negative ^ overflows);
-}
-
-INLINE uint8_t logic(uint8_t *flags, uint32_t result, bool overflows)
-{
-    flags[FLAG_Z] = (uint8_t)result == 0;
-    set_sign_flags(flags, (result >> 7) & 1, overflows);
-    return (uint8_t)result;
-}
-
-/* `result` is a + b or a - b, with or without carry, and wider than a byte. */
-INLINE uint8_t sum(uint8_t *flags, uint32_t a, uint32_t b, uint32_t result)
-{
-    const uint32_t carries = a ^ b ^ result;
-    flags[FLAG_C] = (carries >> 8) & 1;
-    flags[FLAG_H] = (carries >> 4) & 1;
-    return logic(flags, result, ((carries >> 7) ^ (carries >> 8)) & 1);
-}
-
-INLINE uint8_t subtract(uint8_t *flags, uint32_t a, uint32_t b)
-{
-    return sum(flags, a, b, a - b);
-}
-
-INLINE uint8_t subtract_borrow(uint8_t *flags, uint32_t a, uint32_t b)
-{
-    const uint8_t was_zero = flags[FLAG_Z];
-    const uint8_t result = sum(flags, a, b, a - b - flags[FLAG_C]);
-    flags[FLAG_Z] = was_zero & (result == 0);
-    return result;
-}
-
-INLINE uint8_t shift_right(uint8_t *flags, uint32_t value, uint32_t top_bit)
-{
-    flags[FLAG_C] = value & 1;
-    return logic(flags, value >> 1 | top_bit << 7, (value ^ top_bit) & 1);
-}
-
-INLINE void set_word(struct cpu_state *state, uint32_t low_address, uint32_t value)
+FAST_INLINE void set_word(struct cpu_state *state, uint32_t low_address, uint32_t value)
 {
     state->data[low_address] = (uint8_t)value;
     state->data[low_address + 1] = (uint8_t)(value >> 8);
 }
 
-INLINE bool word_sum(struct run *run, uint32_t addend)
+FAST_INLINE bool count_word(struct run *run, uint32_t step)
 {
-    const uint32_t before = cpu_word(run->state, run->op->d);
-    const uint32_t result = before + addend;
-    const uint32_t carry = (result >> 16) & 1;
-    set_word(run->state, run->op->d, result);
-    run->state->flags[FLAG_C] = (uint8_t)carry;
-    run->state->flags[FLAG_Z] = (uint16_t)result == 0;
-    set_sign_flags(run->state->flags, (result >> 15) & 1, (((before ^ result) >> 15) & 1) ^ carry);
+    set_word(run->state, run->op->d,
+             alu_count_word(&run->alu, cpu_word(run->state, run->op->d), step));
     return next(run, 1, 2);
 }
 
 /* Memory. Each returns false, having changed nothing, to decline. */
 
-INLINE bool load(struct run *run, uint32_t address, uint8_t *value)
+FAST_INLINE bool load(struct run *run, uint32_t address, uint8_t *value)
 {
     struct cpu_state *state = run->state;
     if (address - RAM_START < RAM_BYTES) {
@@ -182,6 +149,7 @@ INLINE bool load(struct run *run, uint32_t address, uint8_t *value)
             return false;
         *value = state->data[address];
     } else if (cpu_owns((uint16_t)address)) {
+        alu_to_flags(&run->alu, state->flags);
         *value = cpu_peek(state, (uint16_t)address);
         run->last_jump = NULL; /* registers and flags, behind the loop finder's back */
     } else {
@@ -197,7 +165,7 @@ INLINE bool load(struct run *run, uint32_t address, uint8_t *value)
     return true;
 }
 
-INLINE bool store(struct run *run, uint32_t address, uint8_t value)
+FAST_INLINE bool store(struct run *run, uint32_t address, uint8_t value)
 {
     if (address - RAM_START < RAM_BYTES) {
         run->state->data[address] = value;
@@ -213,7 +181,7 @@ INLINE bool store(struct run *run, uint32_t address, uint8_t value)
 }
 
 /* `before` and `after` are what the instruction adds to the pointer around the access. */
-INLINE bool access_indirect(struct run *run, bool is_store, int32_t before, int32_t after)
+FAST_INLINE bool access_indirect(struct run *run, bool is_store, int32_t before, int32_t after)
 {
     const struct fast_op *op = run->op;
     struct cpu_state *state = run->state;
@@ -227,38 +195,38 @@ INLINE bool access_indirect(struct run *run, bool is_store, int32_t before, int3
 }
 
 /* IN and OUT are one word and one cycle; LDS and STS are two of each. */
-INLINE bool load_direct(struct run *run)
+FAST_INLINE bool load_direct(struct run *run, uint32_t address)
 {
     const struct fast_op *op = run->op;
-    return load(run, op->k, &run->state->data[op->d]) && next(run, op->words, op->words);
+    return load(run, address, &run->state->data[op->d]) && next(run, op->words, op->words);
 }
 
-INLINE bool store_direct(struct run *run)
+FAST_INLINE bool store_direct(struct run *run)
 {
     const struct fast_op *op = run->op;
     return store(run, op->k, run->state->data[op->d]) && next(run, op->words, op->words);
 }
 
-INLINE bool has_room(const struct cpu_stream *stream)
+FAST_INLINE bool has_room(const struct cpu_stream *stream)
 {
     return *stream->position < stream->limit;
 }
 
-INLINE uint8_t *advance(const struct cpu_stream *stream)
+FAST_INLINE uint8_t *advance(const struct cpu_stream *stream)
 {
     return &stream->bytes[(*stream->position)++];
 }
 
-INLINE bool take(struct run *run)
+FAST_INLINE bool take(struct run *run)
 {
     if (!has_room(&run->cpu->source))
-        return load_direct(run);
+        return load_direct(run, run->cpu->source.address);
     run->state->data[run->op->d] = *advance(&run->cpu->source);
     run->last_jump = NULL;
     return next(run, run->op->words, run->op->words);
 }
 
-INLINE bool give(struct run *run)
+FAST_INLINE bool give(struct run *run)
 {
     if (!has_room(&run->cpu->sink))
         return store_direct(run);
@@ -267,27 +235,29 @@ INLINE bool give(struct run *run)
 }
 
 /* Takes all the pairs that follow one another in one go. */
-INLINE bool copy(struct run *run)
+FAST_INLINE bool copy(struct run *run)
 {
-    const struct cpu_stream source = run->cpu->source;
-    const struct cpu_stream sink = run->cpu->sink;
-    uint32_t from = *source.position;
-    uint32_t to = *sink.position;
-    if (from >= source.limit || to >= sink.limit || run->cycles_left < 2)
+    const struct cpu_stream *source = &run->cpu->source;
+    const struct cpu_stream *sink = &run->cpu->sink;
+    const uint32_t pairs = run->op->k;
+    const uint32_t from = *source->position;
+    const uint32_t to = *sink->position;
+    if (from + pairs > source->limit || to + pairs > sink->limit || run->cycles_left < 3 * pairs)
         return take(run);
+    *source->position = from + pairs;
+    *sink->position = to + pairs;
+    run->cycles_left -= 3 * pairs;
+    const uint8_t *in = source->bytes + from;
+    const uint8_t *end = in + pairs;
+    uint8_t *out = sink->bytes + to;
     do {
-        const uint8_t byte = source.bytes[from++];
-        run->state->data[run->op->d] = byte;
-        sink.bytes[to++] = byte;
-        next(run, 3, 3);
-    } while (run->op->kind == FAST_COPY && from < source.limit && to < sink.limit &&
-             run->cycles_left >= 2);
-    *source.position = from;
-    *sink.position = to;
+        run->state->data[run->op->d] = *out++ = *in++;
+        run->op += 3;
+    } while (in != end);
     return true;
 }
 
-INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes)
+FAST_INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes)
 {
     const uint32_t sp = cpu_word(state, REG_SPL);
     if (sp >= RAM_END || sp + 1 < state->stack_floor + bytes)
@@ -302,7 +272,7 @@ INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes)
     return true;
 }
 
-INLINE bool pop(struct cpu_state *state, uint32_t *value, uint32_t bytes)
+FAST_INLINE bool pop(struct cpu_state *state, uint32_t *value, uint32_t bytes)
 {
     const uint32_t sp = cpu_word(state, REG_SPL);
     *value = 0;
@@ -317,7 +287,7 @@ INLINE bool pop(struct cpu_state *state, uint32_t *value, uint32_t bytes)
 
 /* Control flow. */
 
-INLINE bool go_to(struct run *run, uint32_t word, uint32_t cycles)
+FAST_INLINE bool go_to(struct run *run, uint32_t word, uint32_t cycles)
 {
     run->op = &run->cpu->fast.ops[word % PROGRAM_WORDS];
     run->cycles_left -= cycles;
@@ -325,7 +295,7 @@ INLINE bool go_to(struct run *run, uint32_t word, uint32_t cycles)
     return true;
 }
 
-INLINE bool jump(struct run *run, uint32_t cycles)
+FAST_INLINE bool jump(struct run *run, uint32_t cycles)
 {
     const struct fast_op *from = run->op;
     const bool made_whole_pass = run->last_jump == from;
@@ -341,117 +311,176 @@ INLINE bool jump(struct run *run, uint32_t cycles)
     return true;
 }
 
-INLINE bool call(struct run *run, uint32_t word, uint32_t cycles)
+FAST_INLINE bool call(struct run *run, uint32_t word, uint32_t cycles)
 {
     const uint32_t back = (uint32_t)(run->op - run->cpu->fast.ops) + run->op->words;
     return push(run->state, back, 2) && go_to(run, word, cycles);
 }
 
-INLINE bool skip_if(struct run *run, bool skips)
+FAST_INLINE bool skip_if(struct run *run, bool skips)
 {
     if (skips)
         return next(run, 1U + run->op->next_words, 1U + run->op->next_words);
     return next(run, 1, 1);
 }
 
-INLINE bool set(struct run *run, uint32_t value)
+FAST_INLINE bool set(struct run *run, uint32_t value)
 {
     run->state->data[run->op->d] = (uint8_t)value;
     return next(run, 1, 1);
 }
 
-INLINE bool execute(struct run *run)
+FAST_INLINE bool branch_if(struct run *run, bool is_taken)
 {
-    const struct fast_op *op = run->op;
-    struct cpu_state *state = run->state;
-    uint8_t *flags = state->flags;
-    const uint32_t d = state->data[op->d];
-    const uint8_t *r = &state->data[op->r];
-    uint32_t popped = 0;
-    uint8_t loaded = 0;
-
-    /* clang-format off */
-    switch (op->kind) {
-    case OP_NOP:
-    case OP_WDR:    return next(run, 1, 1);
-    case OP_ADD:    return set(run, sum(flags, d, *r, d + *r));
-    case OP_ADC:    return set(run, sum(flags, d, *r, d + *r + flags[FLAG_C]));
-    case OP_SUB:    return set(run, subtract(flags, d, *r));
-    case OP_SUBI:   return set(run, subtract(flags, d, op->k));
-    case OP_NEG:    return set(run, subtract(flags, 0, d));
-    case OP_SBC:    return set(run, subtract_borrow(flags, d, *r));
-    case OP_SBCI:   return set(run, subtract_borrow(flags, d, op->k));
-    case OP_CP:     subtract(flags, d, *r); return next(run, 1, 1);
-    case OP_CPI:    subtract(flags, d, op->k); return next(run, 1, 1);
-    case OP_CPC:    subtract_borrow(flags, d, *r); return next(run, 1, 1);
-    case OP_AND:    return set(run, logic(flags, d & *r, false));
-    case OP_ANDI:   return set(run, logic(flags, d & op->k, false));
-    case OP_OR:     return set(run, logic(flags, d | *r, false));
-    case OP_ORI:    return set(run, logic(flags, d | op->k, false));
-    case OP_EOR:    return set(run, logic(flags, d ^ *r, false));
-    case OP_COM:    flags[FLAG_C] = 1; return set(run, logic(flags, ~d, false));
-    case OP_INC:    return set(run, logic(flags, d + 1, d == 0x7F));
-    case OP_DEC:    return set(run, logic(flags, d - 1, d == 0x80));
-    case OP_ASR:    return set(run, shift_right(flags, d, d >> 7));
-    case OP_LSR:    return set(run, shift_right(flags, d, 0));
-    case OP_ROR:    return set(run, shift_right(flags, d, flags[FLAG_C]));
-    case OP_ADIW:   return word_sum(run, op->k);
-    case OP_SBIW:   return word_sum(run, 0U - op->k);
-    case OP_MOV:    return set(run, *r);
-    case OP_LDI:    return set(run, op->k);
-    case OP_SWAP:   return set(run, d << 4 | d >> 4);
-    case OP_BLD:    return set(run, (d & ~(1U << op->r)) | (uint32_t)flags[FLAG_T] << op->r);
-    case OP_BST:    flags[FLAG_T] = (d >> op->r) & 1; return next(run, 1, 1);
-    case OP_BSET:   flags[op->r] = 1; return next(run, 1, 1);
-    case OP_BCLR:   flags[op->r] = 0; return next(run, 1, 1);
-
-    case OP_CPSE:   return skip_if(run, d == *r);
-    case OP_SBRC:   return skip_if(run, !((d >> op->r) & 1));
-    case OP_SBRS:   return skip_if(run, (d >> op->r) & 1);
-    case OP_SBIC:   return load(run, op->k, &loaded) && skip_if(run, !((loaded >> op->r) & 1));
-    case OP_SBIS:   return load(run, op->k, &loaded) && skip_if(run, (loaded >> op->r) & 1);
-    case OP_BRBS:   return flags[op->r] ? jump(run, 2) : next(run, 1, 1);
-    case OP_BRBC:   return flags[op->r] ? next(run, 1, 1) : jump(run, 2);
-    case OP_RJMP:   return jump(run, 2);
-    case OP_JMP:    return jump(run, 3);
-    case OP_IJMP:   return go_to(run, cpu_word(state, 30), 2);
-    case OP_RCALL:  return call(run, op->k, 3);
-    case OP_CALL:   return call(run, op->k, 4);
-    case OP_ICALL:  return call(run, cpu_word(state, 30), 3);
-    case OP_RET:    return pop(state, &popped, 2) && go_to(run, popped, 4);
-    case FAST_WRAP: return go_to(run, (uint32_t)(op - run->cpu->fast.ops), 0);
-
-    case OP_PUSH:   return push(state, d, 1) && next(run, 1, 2);
-    case OP_POP:    return pop(state, &popped, 1) && set(run, popped) && next(run, 0, 1);
-    case OP_LDS:    return load_direct(run);
-    case OP_STS:    return store_direct(run);
-    case OP_LD:     return access_indirect(run, false, 0, 0);
-    case OP_LD_INC: return access_indirect(run, false, 0, 1);
-    case OP_LD_DEC: return access_indirect(run, false, -1, 0);
-    case OP_ST:     return access_indirect(run, true, 0, 0);
-    case OP_ST_INC: return access_indirect(run, true, 0, 1);
-    case OP_ST_DEC: return access_indirect(run, true, -1, 0);
-    case OP_LPM:
-    case OP_ELPM:   state->data[0] = state->program[cpu_word(state, 30) % PROGRAM_BYTES];
-                    return next(run, 1, 3);
-    case FAST_TAKE: return take(run);
-    case FAST_GIVE: return give(run);
-    case FAST_COPY: return copy(run);
-    default:        return false;
-    }
-    /* clang-format on */
+    return is_taken ? jump(run, 2) : next(run, 1, 1);
 }
+
+FAST_INLINE bool flag_is_set(const struct run *run)
+{
+    alu_to_flags(&run->alu, run->state->flags);
+    return run->state->flags[run->op->r];
+}
+
+FAST_INLINE bool set_flag(struct run *run, uint32_t flag, bool value)
+{
+    if (flag == FLAG_C)
+        run->alu.carry = value;
+    else
+        run->state->flags[FLAG_T] = value;
+    return next(run, 1, 1);
+}
+
+FAST_INLINE bool discard(struct run *run, uint32_t value)
+{
+    (void)value;
+    return next(run, 1, 1);
+}
+
+FAST_INLINE bool skip_if_io_bit(struct run *run, bool level)
+{
+    uint8_t value = 0;
+    return load(run, run->op->k, &value) && skip_if(run, ((value >> run->op->r) & 1) == level);
+}
+
+FAST_INLINE bool return_from_call(struct run *run)
+{
+    uint32_t word = 0;
+    return pop(run->state, &word, 2) && go_to(run, word, 4);
+}
+
+FAST_INLINE bool pop_register(struct run *run)
+{
+    uint32_t value = 0;
+    return pop(run->state, &value, 1) && set(run, value) && next(run, 0, 1);
+}
+
+FAST_INLINE bool load_program(struct run *run)
+{
+    run->state->data[0] = run->state->program[cpu_word(run->state, 30) % PROGRAM_BYTES];
+    return next(run, 1, 3);
+}
+
+#define RD ((uint32_t)run.state->data[run.op->d])
+#define RR ((uint32_t)run.state->data[run.op->r])
+#define K ((uint32_t)run.op->k)
+#define BIT (1U << run.op->r)
+
+/* Every kind that kind_of() gives, with an expression that runs it and is false to decline. */
+/* clang-format off */
+#define EACH_KIND(X) \
+    X(OP_NOP,       next(&run, 1, 1))                                                \
+    X(OP_WDR,       next(&run, 1, 1))                                                \
+    X(OP_ADD,       set(&run, alu_add(&run.alu, RD, RR, 0)))                         \
+    X(OP_ADC,       set(&run, alu_add(&run.alu, RD, RR, run.alu.carry)))             \
+    X(OP_SUB,       set(&run, alu_subtract(&run.alu, RD, RR, 0)))                    \
+    X(OP_SUBI,      set(&run, alu_subtract(&run.alu, RD, K, 0)))                     \
+    X(OP_NEG,       set(&run, alu_subtract(&run.alu, 0, RD, 0)))                     \
+    X(OP_SBC,       set(&run, alu_subtract_more(&run.alu, RD, RR)))                  \
+    X(OP_SBCI,      set(&run, alu_subtract_more(&run.alu, RD, K)))                   \
+    X(OP_CP,        discard(&run, alu_subtract(&run.alu, RD, RR, 0)))                \
+    X(OP_CPI,       discard(&run, alu_subtract(&run.alu, RD, K, 0)))                 \
+    X(OP_CPC,       discard(&run, alu_subtract_more(&run.alu, RD, RR)))              \
+    X(OP_AND,       set(&run, alu_logic(&run.alu, RD & RR)))                         \
+    X(OP_ANDI,      set(&run, alu_logic(&run.alu, RD & K)))                          \
+    X(OP_OR,        set(&run, alu_logic(&run.alu, RD | RR)))                         \
+    X(OP_ORI,       set(&run, alu_logic(&run.alu, RD | K)))                          \
+    X(OP_EOR,       set(&run, alu_logic(&run.alu, RD ^ RR)))                         \
+    X(OP_COM,       set(&run, alu_complement(&run.alu, RD)))                         \
+    X(OP_INC,       set(&run, alu_count(&run.alu, RD, 1)))                           \
+    X(OP_DEC,       set(&run, alu_count(&run.alu, RD, 0U - 1)))                      \
+    X(OP_ASR,       set(&run, alu_shift_right(&run.alu, RD, RD >> 7)))               \
+    X(OP_LSR,       set(&run, alu_shift_right(&run.alu, RD, 0)))                     \
+    X(OP_ROR,       set(&run, alu_shift_right(&run.alu, RD, run.alu.carry)))         \
+    X(OP_ADIW,      count_word(&run, K))                                             \
+    X(OP_SBIW,      count_word(&run, 0U - K))                                        \
+    X(OP_MOV,       set(&run, RR))                                                   \
+    X(OP_LDI,       set(&run, K))                                                    \
+    X(OP_SWAP,      set(&run, RD << 4 | RD >> 4))                                    \
+    X(OP_BLD,       set(&run, (RD & ~BIT) | (run.state->flags[FLAG_T] ? BIT : 0)))   \
+    X(OP_BST,       set_flag(&run, FLAG_T, RD & BIT))                                \
+    X(OP_BSET,      set_flag(&run, run.op->r, true))                                 \
+    X(OP_BCLR,      set_flag(&run, run.op->r, false))                                \
+    X(OP_CPSE,      skip_if(&run, RD == RR))                                         \
+    X(OP_SBRC,      skip_if(&run, !(RD & BIT)))                                      \
+    X(OP_SBRS,      skip_if(&run, RD & BIT))                                         \
+    X(OP_SBIC,      skip_if_io_bit(&run, false))                                     \
+    X(OP_SBIS,      skip_if_io_bit(&run, true))                                      \
+    X(FAST_BRCS,    branch_if(&run, run.alu.carry))                                  \
+    X(FAST_BRCC,    branch_if(&run, !run.alu.carry))                                 \
+    X(FAST_BREQ,    branch_if(&run, !run.alu.nonzero))                               \
+    X(FAST_BRNE,    branch_if(&run, run.alu.nonzero))                                \
+    X(OP_BRBS,      branch_if(&run, flag_is_set(&run)))                              \
+    X(OP_BRBC,      branch_if(&run, !flag_is_set(&run)))                             \
+    X(OP_RJMP,      jump(&run, 2))                                                   \
+    X(OP_JMP,       jump(&run, 3))                                                   \
+    X(OP_IJMP,      go_to(&run, cpu_word(run.state, 30), 2))                         \
+    X(OP_RCALL,     call(&run, K, 3))                                                \
+    X(OP_CALL,      call(&run, K, 4))                                                \
+    X(OP_ICALL,     call(&run, cpu_word(run.state, 30), 3))                          \
+    X(OP_RET,       return_from_call(&run))                                          \
+    X(FAST_WRAP,    go_to(&run, (uint32_t)(run.op - cpu->fast.ops), 0))              \
+    X(OP_PUSH,      push(run.state, RD, 1) && next(&run, 1, 2))                      \
+    X(OP_POP,       pop_register(&run))                                              \
+    X(OP_LDS,       load_direct(&run, K))                                               \
+    X(OP_STS,       store_direct(&run))                                              \
+    X(OP_LD,        access_indirect(&run, false, 0, 0))                              \
+    X(OP_LD_INC,    access_indirect(&run, false, 0, 1))                              \
+    X(OP_LD_DEC,    access_indirect(&run, false, -1, 0))                             \
+    X(OP_ST,        access_indirect(&run, true, 0, 0))                               \
+    X(OP_ST_INC,    access_indirect(&run, true, 0, 1))                               \
+    X(OP_ST_DEC,    access_indirect(&run, true, -1, 0))                              \
+    X(OP_LPM,       load_program(&run))                                              \
+    X(OP_ELPM,      load_program(&run))                                              \
+    X(FAST_TAKE,    take(&run))                                                      \
+    X(FAST_GIVE,    give(&run))                                                      \
+    X(FAST_COPY,    copy(&run))                                                      \
+    X(FAST_DECLINE, false)
+/* clang-format on */
+
+/* Each handler ends in a jump of its own to the next, which the processor predicts far better than
+ * a switch's one shared jump. That takes GCC's and Clang's labels as values. */
+#pragma GCC diagnostic ignored "-Wpedantic"
+#define HANDLER_ADDRESS(kind, expression) [kind] = &&run_##kind,
+#define HANDLER(name, expression)                                      \
+    run_##name : if (!(expression) || run.cycles_left <= 0) goto done; \
+    goto *handlers[run.op->kind];
 
 bool fast_path_run(struct cpu *cpu)
 {
+    static const void *const handlers[] = {EACH_KIND(HANDLER_ADDRESS)};
+    if (!alu_can_hold(cpu->state->flags))
+        return false;
     if (!cpu->fast.is_current)
         translate(cpu);
     struct run run = {.cpu = cpu,
                       .state = cpu->state,
                       .op = &cpu->fast.ops[cpu->state->pc / 2],
-                      .cycles_left = plan_burst(cpu)};
-    while (run.cycles_left > 0 && execute(&run)) {
-    }
+                      .cycles_left = plan_burst(cpu),
+                      .alu = alu_from_flags(cpu->state->flags)};
+    goto *handlers[run.op->kind];
+    EACH_KIND(HANDLER)
+done:
     publish(&run);
+    alu_to_flags(&run.alu, run.state->flags);
     return run.cycles_left <= 0;
 }

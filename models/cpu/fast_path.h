@@ -31,6 +31,7 @@ struct fast_program {
 };
 
 /* Runs until the deadline, an instruction that it declines, or a bus access that changes what the
- * core has to do. No interrupt may be due, and no observer attached. Returns false if it declined.
+ * core has to do. Time must be left, no interrupt due and no observer attached. Returns false if it
+ * declined.
  */
 bool fast_path_run(struct cpu *cpu);

@@ -175,17 +175,16 @@ static uint32_t count_dim(const float *mean_e, uint32_t pixels)
     return count;
 }
 
-static void add_shot_noise(const float *restrict mean_e, const uint32_t *restrict random,
-                           float *restrict electrons)
+static void add_shot_noise(float full_well_e, const float *restrict mean_e,
+                           const uint32_t *restrict random, float *restrict electrons)
 {
-    /* Far above any well, and low enough to convert to an integer. */
-    const float ceiling = 1e9F;
+    /* Sure to fill the well, and low enough to convert to an integer. */
+    const float ceiling = 2 * full_well_e + 100;
     for (uint32_t x = 0; x < ROW_LANES; x++) {
         const float mean = mean_e[x] < ceiling ? mean_e[x] : ceiling;
         const float z = noise_normal(random[x]);
         /* Cornish-Fisher: (z^2 - 1) / 6, plus a half to round to whole electrons. */
-        const float count = mean + sqrtf(mean) * z + (z * z + 2.0F) * (1.0F / 6.0F);
-        electrons[x] = (float)(int32_t)at_least_zero(count);
+        electrons[x] = (float)(int32_t)(mean + sqrtf(mean) * z + (z * z + 2.0F) * (1.0F / 6.0F));
     }
     if (count_dim(mean_e, ROW_LANES) == 0)
         return;
@@ -202,7 +201,7 @@ VECTOR_KERNEL void pixel_array_sample(struct pixel_array *array, const struct pi
     float mean_e[ROW_LANES];
     mean_charge(array, die, source, row, now, mean_e);
     if (die->shot_noise)
-        add_shot_noise(mean_e, random, electrons);
+        add_shot_noise(die->full_well_e, mean_e, random, electrons);
     else
         memcpy(electrons, mean_e, sizeof mean_e);
 

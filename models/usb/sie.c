@@ -14,7 +14,7 @@ uint8_t sie_crc5(uint16_t token)
 {
     uint32_t crc = 0x1F ^ (token & 0x7FFU);
     for (uint32_t bit = 0; bit < 11; bit++)
-        crc = (crc >> 1) ^ (crc & 1 ? 0x14 : 0);
+        crc = (crc >> 1) ^ (0x14 & (0U - (crc & 1)));
     return (uint8_t)(crc ^ 0x1F);
 }
 
@@ -25,27 +25,37 @@ static uint64_t little_endian_word(const uint8_t *bytes)
     return le64toh(word);
 }
 
-/* With D a delay of one bit, the generator is (1 + D)(1 + D^14 + D^15). Dividing by each factor
- * takes a few shifts, for 64 bits at once; what the quotient carries out of the top is the CRC. */
-static uint32_t crc16_step(uint32_t crc, uint64_t bits, uint32_t count)
+/* With D a delay of one bit, the generator is (1 + D)(1 + D^14 + D^15). Dividing by either factor
+ * takes a few shifts for 64 bits at once; what the quotient carries out of the top is the CRC. */
+static uint64_t divide_by_first_factor(uint64_t bits)
 {
-    uint64_t q = bits ^ crc;
-    for (uint32_t delay = 1; delay < count; delay *= 2)
-        q ^= q << delay;
-    for (uint32_t power = 1; 14 * power < count; power *= 2)
-        q ^= q << 14 * power ^ q << 15 * power;
-    q <<= 64 - count;
-    return (uint32_t)(q >> 63 ^ q >> 50 ^ q >> 48) ^ (count < 16 ? crc >> count : 0);
+    for (uint32_t delay = 1; delay < 64; delay *= 2)
+        bits ^= bits << delay;
+    return bits;
 }
 
-uint16_t sie_crc16(const uint8_t *data, uint32_t length)
+static uint64_t divide_by_second_factor(uint64_t bits)
 {
-    uint32_t crc = 0xFFFF;
+    for (uint32_t power = 1; power <= 4; power *= 2)
+        bits ^= bits << 14 * power ^ bits << 15 * power;
+    return bits;
+}
+
+VECTOR_KERNEL uint16_t sie_crc16(const uint8_t *data, uint32_t length)
+{
+    /* These two quotients stand for the starting value of all ones. */
+    uint64_t first = 0;
+    uint64_t second = UINT64_C(0xCCCD) << 48;
     uint32_t i = 0;
-    for (; i + 8 <= length; i += 8)
-        crc = crc16_step(crc, little_endian_word(data + i), 64);
-    for (; i < length; i++)
-        crc = crc16_step(crc, data[i], 8);
+    for (; i + 8 <= length; i += 8) {
+        first = divide_by_first_factor(little_endian_word(data + i)) ^ (0 - (first >> 63));
+        second = divide_by_second_factor(first ^ second >> 50 ^ second >> 49);
+    }
+    uint32_t crc = (uint32_t)(second >> 63 ^ second >> 50 ^ second >> 48);
+    for (; i < length; i++) {
+        const uint32_t x = (crc ^ data[i]) & 0xFF;
+        crc = (crc >> 8) ^ (x << 6) ^ (x << 7) ^ (__builtin_parity(x) ? 0xC001 : 0);
+    }
     return (uint16_t)~crc;
 }
 
@@ -93,10 +103,11 @@ VECTOR_KERNEL static uint32_t count_stuffed_bits(const uint8_t *padded, uint32_t
 
 uint32_t sie_bit_times(const struct usb_packet *packet)
 {
+    if (!usb_pid_is_token(packet->pid) && !usb_pid_is_data(packet->pid))
+        return 2 * 8 + END_OF_PACKET_BITS; /* no handshake has six ones in a row */
     uint8_t bytes[1 + MAX_PACKET_BYTES + 12] = {SYNC_BYTE};
     const uint32_t count = 1 + sie_serialize(packet, bytes + 1);
-    const bool is_handshake = count == 2; /* whose PID cannot hold six ones */
-    return 8 * count + (is_handshake ? 0 : count_stuffed_bits(bytes, count)) + END_OF_PACKET_BITS;
+    return 8 * count + count_stuffed_bits(bytes, count) + END_OF_PACKET_BITS;
 }
 
 /* NRZI: a 0 is a change of state, a 1 is none. */

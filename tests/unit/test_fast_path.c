@@ -70,7 +70,7 @@ START_TEST(arithmetic_agrees_for_every_operand_and_carry)
         /* ADIW and SBIW read no flag, so their four million cases take turns at the states. */
         for (uint32_t i = 0; i < values * (is_word ? 1 : 4); i++) {
             const uint32_t state = is_word ? i ^ i >> 8 : i / values;
-            const uint8_t sreg = (uint8_t[]){0x00, 0x7D, 0x7E, 0x03}[state % 4];
+            const uint8_t sreg = (uint8_t[]){0x00, 0x75, 0x6E, 0x1B}[state % 4];
             const uint8_t registers[4] = {i, i >> 8};
             uint8_t fast[16] = {0};
             uint8_t reference[16] = {0};

@@ -68,6 +68,19 @@ START_TEST(packets_survive_the_line_and_the_short_cut_times_them_alike)
 }
 END_TEST
 
+START_TEST(the_word_wide_crc_is_the_bit_serial_one)
+{
+    uint64_t random = 3;
+    for (int i = 0; i < 2000; i++) {
+        const struct usb_packet packet = random_packet(&random);
+        uint16_t crc = 0xFFFF;
+        for (int bit = 0; bit < 8 * packet.length; bit++)
+            crc = crc >> 1 ^ ((crc ^ packet.data[bit / 8] >> bit % 8) & 1 ? 0xA001 : 0);
+        ck_assert_uint_eq(sie_crc16(packet.data, packet.length), crc ^ 0xFFFF);
+    }
+}
+END_TEST
+
 START_TEST(every_flipped_line_state_is_caught)
 {
     uint64_t random = 2;
@@ -92,5 +105,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, known_packets_have_their_known_form);
     tcase_add_test(tests, packets_survive_the_line_and_the_short_cut_times_them_alike);
+    tcase_add_test(tests, the_word_wide_crc_is_the_bit_serial_one);
     tcase_add_test(tests, every_flipped_line_state_is_caught);
 }

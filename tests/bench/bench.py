@@ -1,0 +1,88 @@
+"""Speed and memory, with simavr and QEMU beside us. `./dev bench` runs it; it prints Markdown."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+BUILD = Path(sys.argv[1])
+PROGRAM = BUILD / "at76emu"
+CPU_BOUND = BUILD / "firmware" / "bench" / "cpu_bound.elf"
+REPEATS = 5
+
+
+def run_once(command):
+    """Wall seconds from exec to exit, peak megabytes, and the output."""
+    with tempfile.NamedTemporaryFile("r") as usage:
+        start = time.perf_counter()
+        result = subprocess.run(
+            ["/usr/bin/time", "-q", "-f", "%M", "-o", usage.name, *map(str, command)],
+            capture_output=True,
+            text=True,
+        )
+        return time.perf_counter() - start, int(usage.read()) / 1024, result
+
+
+def best_of(*command, repeats=REPEATS):
+    return min((run_once(command) for _ in range(repeats)), key=lambda run: run[0])
+
+
+def emulate(*arguments, repeats=REPEATS):
+    seconds, megabytes, result = best_of(PROGRAM, "--headless", "--json", "-", *arguments, repeats=repeats)
+    return seconds, megabytes, json.loads(result.stdout)
+
+
+def qemu_once():
+    """QEMU does not stop when the program does, so this waits for its line on the UART."""
+    start = time.perf_counter()
+    command = ["qemu-system-avr", "-M", "mega", "-bios", CPU_BOUND, "-display", "none", "-serial", "stdio"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as qemu:
+        answer = qemu.stdout.readline()
+        seconds = time.perf_counter() - start
+        qemu.kill()
+    return seconds, answer.strip()
+
+
+def streaming():
+    print("| Camera firmware over USB, noise on | Emulated | Times real time | Peak memory |\n|---|---|---|---|")
+    for name, arguments, repeats in [
+        ("`chart`", ["--scene", "chart", "--time", "60s"], REPEATS),
+        ("`chart`, ten times longer", ["--scene", "chart", "--time", "600s"], 1),
+        ("`fan`", ["--scene", "fan", "--time", "20s"], REPEATS),
+        ("`default`", ["--time", "20s"], REPEATS),
+        ("`chart`, `--reference`", ["--scene", "chart", "--time", "5s", "--reference"], 1),
+    ]:
+        seconds, megabytes, summary = emulate(*arguments, repeats=repeats)
+        assert summary["frames"] > 8 * summary["time_s"], summary
+        print(f"| {name} | {summary['time_s']:.0f} s | {summary['time_s'] / seconds:.0f} | {megabytes:.1f} MB |")
+    seconds, _, _ = emulate("--scene", "chart", "--frames", 1)
+    print(f"\nFrom start to the first USB frame and exit: {seconds * 1000:.0f} ms.\n")
+
+
+def cpu_bound():
+    ours, _, summary = emulate(CPU_BOUND)
+    reference, _, stepped = emulate(CPU_BOUND, "--reference", repeats=1)
+    simavr, _, result = best_of("simavr", "-m", "atmega1280", "-f", 12000000, CPU_BOUND, repeats=2)
+    qemu, answer = min(qemu_once() for _ in range(REPEATS))
+    expected = chr(summary["exit_code"])
+    assert stepped["cycles"] == summary["cycles"]
+    assert answer == expected and expected + "." in result.stdout + result.stderr, (answer, result)
+
+    print(f"| CPU-bound, {summary['cycles']:,} cycles | Seconds | Speed against simavr |\n|---|---|---|")
+    for name, seconds in [
+        ("at76emu", ours),
+        ("at76emu `--reference`", reference),
+        ("simavr", simavr),
+        ("QEMU (counts no cycles)", qemu),
+    ]:
+        print(f"| {name} | {seconds:.2f} | {simavr / seconds:.1f} |")
+
+
+processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+print(f"{processor.group(1) if processor else 'Unknown processor'}, {os.cpu_count()} cores.\n")
+streaming()
+cpu_bound()
