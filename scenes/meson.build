@@ -1,1 +1,16 @@
-scene_files = files('chart.ini', 'default.ini', 'flat.ini')
+scene_files = files(
+  'chart.ini',
+  'default.ini',
+  'dusk.ini',
+  'fan.ini',
+  'flash.ini',
+  'flat.ini',
+  'flicker.ini',
+  'jello.ini',
+  'posts.ini',
+  'propeller.ini',
+  'pwm.ini',
+  'stars.ini',
+  'still.ini',
+  'string.ini',
+)

@@ -1,15 +1,17 @@
 #include "color/color.h"
 
 #include "base/srgb.h"
+#include "color/stripes.h"
+#include "formats/y4m.h"
 
+#include <stdlib.h>
 #include <string.h>
-
-#define ENCODE_STEPS 4096
 
 struct recovery {
     float linear[ADC_CODES];
     float unmix[CHANNEL_COUNT][CHANNEL_COUNT];
-    uint8_t encode[ENCODE_STEPS];
+    struct srgb_table encode;
+    float *rows; /* one raw, three seen, and scratch */
 };
 
 bool color_keep_raw(const struct frame *frame, struct raster *raster, struct error *error)
@@ -54,47 +56,44 @@ static void invert(const double m[3][3], float inverse[3][3])
     }
 }
 
-static float interpolate(const struct recovery *recovery, const struct frame *frame, uint32_t x,
-                         uint32_t y, uint32_t channel)
-{
-    const uint32_t behind = frame->layout == FRAME_MONO ? 0 : (x + 3 - channel) % 3;
-    const uint32_t right = x + 3 - behind < frame->width ? x + 3 - behind : x - behind;
-    const uint32_t left = x >= behind ? x - behind : right;
-    if (left >= frame->width)
-        return 0;
-    const float weight = (float)behind / 3;
-    return recovery->linear[frame_value(frame, left, y)] * (1 - weight) +
-           recovery->linear[frame_value(frame, right, y)] * weight;
-}
-
 static void recover_row(const struct recovery *recovery, const struct frame *frame, uint32_t y,
                         uint16_t *out)
 {
+    float *raw = recovery->rows;
+    float *seen = raw + frame->width;
+    for (uint32_t x = 0; x < frame->width; x++)
+        raw[x] = recovery->linear[frame_value(frame, x, y)];
+    const bool is_grey = frame->layout == FRAME_MONO || frame->width < CHANNEL_COUNT;
+    if (!is_grey)
+        stripes_fill_in(raw, frame->width, seen, seen + CHANNEL_COUNT * (size_t)frame->width);
     for (uint32_t x = 0; x < frame->width; x++) {
-        float seen[CHANNEL_COUNT];
-        for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
-            seen[channel] = interpolate(recovery, frame, x, y, channel);
         for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++) {
             const float *unmix = recovery->unmix[channel];
-            const float value = frame->layout == FRAME_MONO
-                                    ? seen[0]
-                                    : unmix[0] * seen[0] + unmix[1] * seen[1] + unmix[2] * seen[2];
-            *out++ = recovery->encode[lrintf(fminf(fmaxf(value, 0), 1) * (ENCODE_STEPS - 1))];
+            *out++ =
+                srgb_table_encode(&recovery->encode,
+                                  is_grey ? raw[x]
+                                          : unmix[0] * seen[x] + unmix[1] * seen[frame->width + x] +
+                                                unmix[2] * seen[2 * frame->width + x]);
         }
     }
 }
 
-/* BT.601, with Y from 16 to 235. */
 static void convert_yuy2(const struct frame *frame, uint16_t *out)
 {
     for (size_t i = 0; i < (size_t)frame->width * frame->height; i++) {
         const uint16_t *pair = frame->samples + 4 * (i / 2);
-        const double y = (frame->samples[2 * i] - 16) * (255.0 / 219);
-        const double u = (pair[1] - 128) * (255.0 / 224);
-        const double v = (pair[3] - 128) * (255.0 / 224);
-        const double rgb[] = {y + 1.402 * v, y - 0.344136 * u - 0.714136 * v, y + 1.772 * u};
-        for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
-            *out++ = (uint16_t)lround(fmin(fmax(rgb[channel], 0), 255));
+        y4m_to_rgb((uint8_t)frame->samples[2 * i], (uint8_t)pair[1], (uint8_t)pair[3], false,
+                   out + 3 * i);
+    }
+}
+
+void srgb_table_init(struct srgb_table *table)
+{
+    uint32_t step = 0;
+    for (uint32_t byte = 0; byte <= 255; byte++) {
+        const double limit = srgb_to_linear((byte + 0.5) / 255) * (SRGB_TABLE_STEPS - 1);
+        for (; step < SRGB_TABLE_STEPS && step < limit; step++)
+            table->bytes[step] = (uint8_t)byte;
     }
 }
 
@@ -110,11 +109,16 @@ bool color_recover(const struct frame *frame, const struct sensor_config *sensor
     }
 
     struct recovery recovery;
+    recovery.rows =
+        calloc((1 + CHANNEL_COUNT) * (size_t)frame->width + stripes_scratch_floats(frame->width),
+               sizeof *recovery.rows);
+    if (!recovery.rows) {
+        raster_free(raster);
+        return FAIL_MEMORY(error);
+    }
     for (uint32_t value = 0; value <= frame->max_value; value++)
         recovery.linear[value] = (float)undo_table(frame, value);
-    for (uint32_t step = 0; step < ENCODE_STEPS; step++)
-        recovery.encode[step] =
-            (uint8_t)lround(255 * srgb_from_linear(step / (ENCODE_STEPS - 1.0)));
+    srgb_table_init(&recovery.encode);
     invert(sensor->filter, recovery.unmix);
 
     const size_t row_samples = 3 * (size_t)frame->width;
@@ -123,5 +127,6 @@ bool color_recover(const struct frame *frame, const struct sensor_config *sensor
         recover_row(&recovery, frame, y, row);
         memcpy(row + row_samples, row, row_samples * sizeof *row);
     }
+    free(recovery.rows);
     return true;
 }

@@ -1,3 +1,5 @@
 core_sources += files(
   'color.c',
+  'panes.c',
+  'stripes.c',
 )

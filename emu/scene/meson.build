@@ -1,4 +1,9 @@
 core_sources += files(
+  'footage.c',
+  'lamp.c',
+  'motion.c',
   'renderer.c',
   'scene.c',
+  'shapes.c',
+  'sprite.c',
 )

@@ -14,3 +14,10 @@ void renderer_destroy(struct renderer *renderer);
  * nothing but the scene and the arguments. */
 void renderer_expose(struct renderer *renderer, uint32_t lit_row, double from_s, double to_s,
                      float led, struct row_light *light);
+
+/* For pictures of the scene itself. The first gives a row as it is at one instant, lit by one lux
+ * second of white. The second gives what a white scene would get in an interval. */
+void renderer_glance(struct renderer *renderer, uint32_t lit_row, double at_s,
+                     struct row_light *light);
+void renderer_illumination(const struct renderer *renderer, double from_s, double to_s, float led,
+                           float lux_s[CHANNEL_COUNT]);

@@ -9,12 +9,26 @@
 
 #define SCENE_WIDTH 300
 #define SCENE_HEIGHT 600
+#define SCENE_ROW_HEIGHT 2
 #define SCENE_LAYER_LIMIT 256
 #define LAYER_NAME_BYTES 40
 
-enum layer_type { LAYER_RECT, LAYER_PICTURE };
-enum picture_fit { FIT_COVER, FIT_CONTAIN, FIT_STRETCH };
+enum layer_type {
+    LAYER_RECT,
+    LAYER_PICTURE,
+    LAYER_DISC,
+    LAYER_CHECKER,
+    LAYER_GRADIENT,
+    LAYER_VIDEO,
+    LAYER_FAN,
+    LAYER_PROPELLER,
+    LAYER_STARS,
+};
 
+enum picture_fit { FIT_COVER, FIT_CONTAIN, FIT_STRETCH };
+enum gradient_direction { GRADIENT_DOWN, GRADIENT_RIGHT };
+
+/* The tables in scene.c explain the fields of both structs. */
 struct layer {
     char name[LAYER_NAME_BYTES];
     enum layer_type type;
@@ -22,19 +36,58 @@ struct layer {
     double y;
     double width;
     double height;
+    double angle;
+
     double vx;
     double vy;
     bool wrap;
+    double rpm;
+    double swing_x;
+    double swing_y;
+    double swing_hz;
+    double swing_phase;
+
     uint32_t color;
+    uint32_t color2;
+    double brightness;
+    double opacity;
+
+    enum gradient_direction direction;
+    double cell;
+    uint32_t blades;
+    double fill;
+    uint32_t stars;
+    double star_size;
+    double fps;
     enum picture_fit fit;
     char file[SETTING_PATH_BYTES];
 };
 
 struct scene {
     double lux;
+    uint32_t light_color;
     double led_lux;
     double flicker_hz;
     double flicker_depth;
+    double pwm_hz;
+    double pwm_duty;
+    double ramp_factor;
+    double ramp_at_s;
+    double ramp_duration_s;
+    double ramp_period_s;
+    double flash_lux;
+    double flash_at_s;
+    double flash_duration_s;
+    double flash_hz;
+
+    double pan_x;
+    double pan_y;
+    double shake_x;
+    double shake_y;
+    double shake_hz;
+    double motion_speed;
+    double motion_offset_s;
+
     uint32_t background;
     uint32_t layer_count;
     struct layer layers[SCENE_LAYER_LIMIT]; /* painted in order */
@@ -49,5 +102,8 @@ void scene_init(struct scene *scene);
 /* The layer of that name, added on top if it is new. NULL on error. */
 struct layer *scene_layer(struct scene *scene, const char *name, struct error *error);
 
-/* Adds a layer that fills the view with a picture. */
+/* Adds a layer that fills the view with a picture or a Y4M video. */
 bool scene_show_file(struct scene *scene, const char *path, struct error *error);
+
+/* Changes motion_speed so that nothing jumps at the time `now_s`. */
+void scene_change_motion_speed(struct scene *scene, double speed, double now_s);

@@ -1,14 +1,15 @@
-/* --out: frames as picture files. */
+/* --out: frames as picture files or video. */
 #include "color/color.h"
-#include "formats/name_pattern.h"
+#include "formats/fits.h"
 #include "session/attachments.h"
+#include "session/recording.h"
 
 #include <stdlib.h>
 
 struct pictures {
-    const char *pattern;
-    bool is_numbered;
+    struct recording recording;
     bool in_color;
+    bool is_fits;
 };
 
 static bool start(void **self, struct session *session, struct error *error)
@@ -19,28 +20,35 @@ static bool start(void **self, struct session *session, struct error *error)
     struct pictures *pictures = *self = calloc(1, sizeof *pictures);
     if (!pictures)
         return FAIL_MEMORY(error);
-    pictures->pattern = pattern;
     pictures->in_color = options_value(session->options, "color");
-    if (!raster_can_save(pattern))
-        return FAIL(error, "%s: unknown picture format; end the name in .pgm, .ppm or .png",
+    if (!recording_start(&pictures->recording, session, "out", error))
+        return false;
+    pictures->is_fits = file_has_extension(pattern, ".fits");
+    if (pictures->is_fits && pictures->in_color)
+        return FAIL(error, "%s: FITS holds raw values; leave out --color, or save as .png",
                     pattern);
-    char name[PATH_MAX];
-    return name_pattern_expand(pattern, 0, name, &pictures->is_numbered, error) &&
-           file_check_writable(name, error);
+    return pictures->is_fits || pictures->recording.kind == RECORDING_VIDEO ||
+           raster_can_save(pattern) ||
+           FAIL(error,
+                "%s: unknown picture format; end the name in .pgm, .ppm, .png, .fits or .y4m",
+                pattern);
 }
 
 static bool save(struct pictures *pictures, const struct session *session,
                  const struct frame *frame, struct error *error)
 {
     char name[PATH_MAX];
+    if (pictures->is_fits)
+        return recording_next_name(&pictures->recording, name, error) &&
+               fits_save(frame, name, error);
+    const bool is_square = pictures->in_color || frame->layout == FRAME_YUY2;
     struct raster raster = {0};
     const bool ok =
-        name_pattern_expand(pictures->pattern, session->frames, name, &pictures->is_numbered,
-                            error) &&
         (pictures->in_color
              ? color_recover(frame, &session->machine->chip.config.sensor, &raster, error)
              : color_keep_raw(frame, &raster, error)) &&
-        raster_save(&raster, name, error);
+        recording_add(&pictures->recording, &raster, frame, is_square ? 1 : SCENE_ROW_HEIGHT,
+                      error);
     raster_free(&raster);
     return ok;
 }
@@ -49,24 +57,22 @@ static bool take_frame(void *self, struct session *session, const struct frame *
                        struct error *error)
 {
     struct pictures *pictures = self;
-    return !pictures->is_numbered || save(pictures, session, frame, error);
+    return pictures->recording.kind == RECORDING_LAST || save(pictures, session, frame, error);
 }
 
 static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
 {
     struct pictures *pictures = self;
     (void)summary;
-    const struct frame *last =
-        session->frames > 0 ? machine_frame(session->machine, session->last_frame_tap) : NULL;
-    if (!last && !session->failed)
-        fprintf(stderr, "at76emu: %s: not written, because no frame arrived\n", pictures->pattern);
-    const bool ok = pictures->is_numbered || !last || save(pictures, session, last, error);
+    const struct frame *last = recording_last_frame(&pictures->recording, session);
+    const bool ok = (!last || save(pictures, session, last, error)) &&
+                    recording_finish(&pictures->recording, session, error);
     free(pictures);
     return ok;
 }
 
 static const struct option_spec options[] = {
-    {"out", "PATTERN", "save frames: f%03d.pgm or .png; without % the last frame"},
+    {"out", "PATTERN", "save f%03d.pgm, .png or .fits (without % the last); .y4m or - for video"},
     {"color", NULL, "recover colour and square pixels in what --out writes"},
     {0},
 };

@@ -1,0 +1,305 @@
+#include "scene/sprite.h"
+
+#include "chip/noise.h"
+#include "chip/vectorize.h"
+#include "scene/lamp.h"
+#include "scene/shapes.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* How far things may move in one slice, in pixel widths. */
+#define CORNER_STEP 1.5   /* where two edges move at once, and their blurs are multiplied */
+#define DIAGONAL_STEP 0.7 /* the same for an upright box, whose error goes with x times y */
+#define PICTURE_STEP 8.0  /* a picture's blur costs as much as it is long */
+#define WRAP_STEP 100.0   /* no pixel may see two copies */
+
+/* When the renderer allows fewer slices than were asked for, each shows only its middle part. */
+#define MOST_TURN 0.5
+#define MOST_PICTURE_BLUR 16.0F
+#define MOST_WRAP_MOVE (2 * WRAP_STEP)
+
+#define PIXEL_MARGIN 2.0
+
+static bool is_rotor(const struct layer *layer)
+{
+    return layer->type == LAYER_FAN || layer->type == LAYER_PROPELLER;
+}
+
+/* The same name always gives the same sky. Few stars are bright. */
+static bool scatter_stars(struct sprite *sprite, struct error *error)
+{
+    const struct layer *layer = &sprite->layer;
+    sprite->stars = calloc(layer->stars + 1, sizeof *sprite->stars);
+    if (!sprite->stars)
+        return FAIL_MEMORY(error);
+    uint64_t seed = 0;
+    for (const char *c = layer->name; *c; c++)
+        seed = seed * 131 + (uint8_t)*c;
+    for (uint32_t i = 0; i < layer->stars; i++) {
+        const uint64_t key = noise_key(seed, NOISE_SCENE, i);
+        const float rank = noise_uniform(noise_bits(key, 2));
+        sprite->stars[i] = (struct star){(noise_uniform(noise_bits(key, 0)) - 0.5F) *
+                                             (float)fmax(layer->width - layer->star_size, 0),
+                                         (noise_uniform(noise_bits(key, 1)) - 0.5F) *
+                                             (float)fmax(layer->height - layer->star_size, 0),
+                                         1 / (1 + 19 * rank)};
+    }
+    return true;
+}
+
+bool sprite_init(struct sprite *sprite, const struct layer *layer, const struct scene *scene,
+                 struct error *error)
+{
+    sprite->layer = *layer;
+    sprite->motion = motion_of(layer, scene);
+    sprite->is_still = motion_is_still(&sprite->motion) && layer->type != LAYER_VIDEO;
+    linear_color(layer->color, layer->brightness, sprite->color);
+    linear_color(layer->color2, layer->brightness, sprite->color2);
+    if (layer->type == LAYER_STARS)
+        return scatter_stars(sprite, error);
+    if (layer->type != LAYER_PICTURE && layer->type != LAYER_VIDEO)
+        return true;
+    sprite->footage = footage_open(layer, sprite->is_still, error);
+    return sprite->footage;
+}
+
+void sprite_free(struct sprite *sprite)
+{
+    footage_close(sprite->footage);
+    free(sprite->stars);
+}
+
+static double turning_travel(const struct motion *motion, double span_s)
+{
+    return fabs(motion->spin) * span_s * motion->reach[AXIS_X];
+}
+
+double sprite_travel(const struct sprite *sprite, double span_s)
+{
+    const struct motion *motion = &sprite->motion;
+    return motion_travel(motion, AXIS_X, span_s) + motion_travel(motion, AXIS_Y, span_s) +
+           turning_travel(motion, span_s);
+}
+
+double sprite_slices(const struct sprite *sprite, double span_s)
+{
+    const struct layer *layer = &sprite->layer;
+    const struct motion *motion = &sprite->motion;
+    const double x = motion_travel(motion, AXIS_X, span_s);
+    const double y = motion_travel(motion, AXIS_Y, span_s);
+    const double travel = sprite_travel(sprite, span_s);
+    double slices = 0;
+    if (is_rotor(layer))
+        slices = (x + y) / CORNER_STEP;
+    else if (layer->type == LAYER_DISC) /* a chord that long is 1/16 from the outline */
+        slices = travel / fmax(sqrt(fmin(layer->width, layer->height)) / 2, CORNER_STEP);
+    else if (motion->angle != 0 || motion->spin != 0 || layer->type == LAYER_GRADIENT)
+        slices = travel / CORNER_STEP;
+    else
+        slices = sqrt(x * y) / DIAGONAL_STEP;
+    if (sprite->footage)
+        slices = fmax(slices, travel / PICTURE_STEP);
+    if (layer->type == LAYER_CHECKER) /* where the board's edge meets its pattern */
+        slices = fmax(slices, travel / fmax(layer->cell / 8, CORNER_STEP));
+    if (layer->wrap)
+        slices = fmax(slices, (x + y) / WRAP_STEP);
+    return fmax(slices, motion_slices(motion, span_s));
+}
+
+double sprite_next_cut(const struct sprite *sprite, double t, double exposure_s)
+{
+    if (sprite->layer.type != LAYER_VIDEO)
+        return INFINITY;
+    const double hold_s = footage_hold_s(sprite->footage, exposure_s);
+    return hold_s * (floor(t / hold_s + 1e-6) + 1);
+}
+
+VECTOR_KERNEL static void blend(const struct sweep *sweep, const float *restrict cover,
+                                float opacity, const float *restrict color,
+                                struct row_light *restrict row)
+{
+    for (int32_t x = sweep->first; x < sweep->end; x++) {
+        const float alpha = cover[x] * opacity;
+        for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
+            row->lux_s[channel][x] = row->lux_s[channel][x] * (1 - alpha) + color[channel] * alpha;
+    }
+}
+
+VECTOR_KERNEL static void blend_two_colors(const struct sprite *restrict sprite,
+                                           const struct sweep *sweep, const float *restrict cover,
+                                           const float *restrict mix,
+                                           struct row_light *restrict row)
+{
+    const float opacity = (float)sprite->layer.opacity;
+    for (int32_t x = sweep->first; x < sweep->end; x++) {
+        const float alpha = cover[x] * opacity;
+        for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++) {
+            const float color =
+                sprite->color[channel] * (1 - mix[x]) + sprite->color2[channel] * mix[x];
+            row->lux_s[channel][x] = row->lux_s[channel][x] * (1 - alpha) + color * alpha;
+        }
+    }
+}
+
+static void set_columns(struct sweep *sweep, double centre, double reach)
+{
+    sweep->first = (int32_t)fmin(fmax(centre - reach - PIXEL_MARGIN, 0), LIT_COLUMNS);
+    sweep->end = (int32_t)fmin(fmax(centre + reach + PIXEL_MARGIN, 0), LIT_COLUMNS);
+}
+
+static void paint_stars(const struct sprite *sprite, const struct sweep *sky, struct row_light *row)
+{
+    const double size = sprite->layer.star_size;
+    const double reach = size + (fabs(sky->move_u) + fabs(sky->move_v)) / 2 +
+                         fabs(sky->turn) * sprite->motion.reach[AXIS_X] / 2;
+    for (uint32_t i = 0; i < sprite->layer.stars; i++) {
+        const struct star *star = &sprite->stars[i];
+        const double u = sky->u - (double)star->u;
+        const double v = sky->v - (double)star->v;
+        if (fabs(u * sky->sine + v * sky->cosine) > reach + PIXEL_MARGIN)
+            continue;
+        struct sweep sweep = *sky;
+        sweep.u = u;
+        sweep.v = v;
+        sweep.move_u += sky->turn * (double)star->v;
+        sweep.move_v -= sky->turn * (double)star->u;
+        set_columns(&sweep, v * sky->sine - u * sky->cosine, reach);
+        float cover[LIT_COLUMNS];
+        shape_rect(&sweep, size, size, cover);
+        blend(&sweep, cover, (float)sprite->layer.opacity * star->brightness, sprite->color, row);
+    }
+}
+
+/* One box stands for the pixel and its motion, with the variance of both. */
+static float blurred_reach(float pixel, double move)
+{
+    const float half = (float)move / 2;
+    const float reach = sqrtf(pixel * pixel + half * half);
+    return reach < MOST_PICTURE_BLUR ? reach : MOST_PICTURE_BLUR;
+}
+
+static void paint_footage(const struct sprite *sprite, const struct sweep *sweep,
+                          struct row_light *row)
+{
+    const float pixel_u = (float)shape_pixel_reach(sweep->cosine, sweep->sine);
+    const float pixel_v = (float)shape_pixel_reach(sweep->sine, sweep->cosine);
+    const float opacity = (float)sprite->layer.opacity;
+    for (int32_t x = sweep->first; x < sweep->end; x++) {
+        const double u = sweep->u + x * sweep->cosine;
+        const double v = sweep->v - x * sweep->sine;
+        const struct rgba ink =
+            footage_mean(sprite->footage, (float)u, (float)v,
+                         blurred_reach(pixel_u, sweep->move_u + sweep->turn * v),
+                         blurred_reach(pixel_v, sweep->move_v - sweep->turn * u));
+        const float clear = 1 - ink.value[3] * opacity;
+        for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
+            row->lux_s[channel][x] = row->lux_s[channel][x] * (clear > 0 ? clear : 0) +
+                                     ink.value[channel] * sprite->color[channel] * opacity;
+    }
+}
+
+static void paint_pattern(const struct sprite *sprite, const struct sweep *sweep,
+                          struct row_light *row)
+{
+    const struct layer *layer = &sprite->layer;
+    const bool runs_right = layer->direction == GRADIENT_RIGHT;
+    float cover[LIT_COLUMNS];
+    float mix[LIT_COLUMNS];
+    shape_rect(sweep, layer->width, layer->height, cover);
+    if (layer->type == LAYER_CHECKER)
+        shape_checker(sweep, layer->width, layer->height, layer->cell, mix);
+    else
+        shape_gradient(sweep, fmax(runs_right ? layer->width : layer->height, 1e-3), runs_right,
+                       mix);
+    blend_two_colors(sprite, sweep, cover, mix, row);
+}
+
+static void paint_shape(const struct sprite *sprite, const struct sweep *sweep,
+                        struct row_light *row)
+{
+    const struct layer *layer = &sprite->layer;
+    float cover[LIT_COLUMNS];
+    if (is_rotor(layer))
+        shape_rotor(sweep, sprite->motion.reach[AXIS_X], layer->blades, layer->fill,
+                    layer->type == LAYER_PROPELLER, cover);
+    else if (layer->type == LAYER_DISC)
+        shape_disc(sweep, layer->width, layer->height, cover);
+    else
+        shape_rect(sweep, layer->width, layer->height, cover);
+    blend(sweep, cover, (float)layer->opacity, sprite->color, row);
+}
+
+static void paint_copy(const struct sprite *sprite, const struct sweep *sweep,
+                       struct row_light *row)
+{
+    if (sprite->footage)
+        paint_footage(sprite, sweep, row);
+    else if (sprite->stars)
+        paint_stars(sprite, sweep, row);
+    else if (sprite->layer.type == LAYER_CHECKER || sprite->layer.type == LAYER_GRADIENT)
+        paint_pattern(sprite, sweep, row);
+    else
+        paint_shape(sprite, sweep, row);
+}
+
+/* The copies of a layer that reach into a range during a slice, along one axis. */
+struct copies {
+    double first_centre;
+    uint32_t count;
+    double move;
+    double reach;
+};
+
+static struct copies copies_in(const struct motion *motion, enum axis axis, const struct pose *from,
+                               const struct pose *to, struct range range)
+{
+    const double repeat = motion->repeat[axis];
+    struct copies copies = {.first_centre = (from->centre[axis] + to->centre[axis]) / 2,
+                            .move = to->centre[axis] - from->centre[axis]};
+    if (repeat > 0)
+        copies.move = fmin(fmax(copies.move, -MOST_WRAP_MOVE), MOST_WRAP_MOVE);
+    copies.reach = motion->reach[axis] + fabs(copies.move) / 2;
+    if (repeat > 0)
+        copies.first_centre +=
+            repeat * ceil((range.low - copies.reach - copies.first_centre) / repeat);
+    if (copies.first_centre + copies.reach >= range.low &&
+        copies.first_centre - copies.reach < range.high)
+        copies.count =
+            repeat > 0 && copies.first_centre + repeat - copies.reach < range.high ? 2 : 1;
+    return copies;
+}
+
+void sprite_paint(const struct sprite *sprite, uint32_t lit_row, struct slice slice,
+                  struct row_light *row)
+{
+    const struct motion *motion = &sprite->motion;
+    const struct pose from = motion_pose(motion, slice.from_s);
+    const struct pose to = motion_pose(motion, slice.to_s);
+    const double y = (lit_row + 0.5) * SCENE_ROW_HEIGHT;
+    const struct copies down = copies_in(motion, AXIS_Y, &from, &to, (struct range){y - 1, y + 1});
+    if (down.count == 0 || sprite->layer.width == 0 || sprite->layer.height == 0)
+        return;
+    const struct copies across =
+        copies_in(motion, AXIS_X, &from, &to, (struct range){0, SCENE_WIDTH});
+    const double angle = (from.angle + to.angle) / 2;
+    struct sweep sweep = {.cosine = cos(angle), .sine = sin(angle), .turn = to.angle - from.angle};
+    sweep.move_u = -across.move * sweep.cosine - down.move * sweep.sine;
+    sweep.move_v = across.move * sweep.sine - down.move * sweep.cosine;
+    if (!is_rotor(&sprite->layer))
+        sweep.turn = fmin(fmax(sweep.turn, -MOST_TURN), MOST_TURN);
+    if (sprite->layer.type == LAYER_VIDEO)
+        footage_seek(sprite->footage, (slice.from_s + slice.to_s) / 2, slice.exposure_s);
+
+    for (uint32_t j = 0; j < down.count; j++) {
+        for (uint32_t i = 0; i < across.count; i++) {
+            const double centre_x = across.first_centre + i * motion->repeat[AXIS_X];
+            const double dx = 0.5 - centre_x;
+            const double dy = y - (down.first_centre + j * motion->repeat[AXIS_Y]);
+            sweep.u = dx * sweep.cosine + dy * sweep.sine;
+            sweep.v = dy * sweep.cosine - dx * sweep.sine;
+            set_columns(&sweep, centre_x, across.reach);
+            paint_copy(sprite, &sweep, row);
+        }
+    }
+}
