@@ -18,9 +18,9 @@ FIRMWARE = {
 
 class Reference(EmulatorTest):
     def results(self, *arguments):
-        for path in self.folder.iterdir():
+        for path in self.folder.glob("*.pgm"):
             path.unlink()
-        summary = self.run_headless(*arguments, "--out", "f%d.pgm", "--frame-log", "log", "--dump-ram", "ram")
+        summary = self.run_headless("run", *arguments, "--out", "f%d.pgm", "--frame-log", "log", "--dump-ram", "ram")
         del summary["host"]
         (self.folder / "summary.json").unlink()
         return summary, {path.name: path.read_bytes() for path in self.folder.iterdir()}

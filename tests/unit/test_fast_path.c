@@ -292,6 +292,21 @@ START_TEST(random_programs_run_in_lock_step)
 }
 END_TEST
 
+START_TEST(a_polled_input_is_seen_on_the_same_cycle)
+{
+    const uint16_t polling[] = {0xB509, 0xFF00, 0xCFFD, 0x94F8, 0x9588}; /* in, sbrs, rjmp; exit */
+    const struct pair pair = boot_pair(polling, COUNT_OF(polling), "host.plug=none");
+    for (int side = 0; side < 2; side++) {
+        struct machine *machine = side ? pair.fast : pair.reference;
+        run_for_us(machine, 100 + _i / 48.0);
+        act(machine, "gpio0 high");
+        ck_assert_int_eq(run_for_us(machine, 100), MACHINE_EXIT);
+    }
+    ck_assert_uint_eq(machine_now(pair.fast), machine_now(pair.reference));
+    destroy(pair);
+}
+END_TEST
+
 START_TEST(a_snapshot_replays_the_same_however_the_run_is_cut)
 {
     static struct machine_snapshot snapshot;
@@ -320,5 +335,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, arithmetic_agrees_for_every_operand_and_carry, 0,
                         COUNT_OF(arithmetic));
     tcase_add_loop_test(tests, random_programs_run_in_lock_step, 0, 40);
+    tcase_add_loop_test(tests, a_polled_input_is_seen_on_the_same_cycle, 0, 16);
     tcase_add_test(tests, a_snapshot_replays_the_same_however_the_run_is_cut);
 }
