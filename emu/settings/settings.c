@@ -3,6 +3,7 @@
 #include "base/bundle.h"
 #include "base/text.h"
 #include "formats/picture.h"
+#include "formats/y4m.h"
 #include "settings/sections.h"
 
 #include <stdlib.h>
@@ -88,7 +89,7 @@ bool settings_load_scene(struct settings *settings, const char *name, struct err
         bundle_list("scenes", list, sizeof list);
         return FAIL(error, "%s: no such file; the bundled scenes are %s", name, list);
     }
-    if (file_is_picture(name))
+    if (file_is_picture(name) || file_is_y4m(name))
         return scene_show_file(&settings->scene, name, error);
     return settings_read_file(settings, name, error);
 }
