@@ -6,7 +6,7 @@
 /* Started, polled and finished in this order. */
 static const struct attachment *const attachments[] = {
     &memory_files_attachment, &console_attachment,   &diagnostics_attachment, &pictures_attachment,
-    &comparison_attachment,   &frame_log_attachment, &usbip_attachment,       NULL,
+    &comparison_attachment,   &frame_log_attachment, &usbip_attachment, &watch_attachment, &vcd_attachment, &pcap_attachment, &instruction_log_attachment, &register_log_attachment, &profile_attachment, &coverage_attachment, NULL,
 };
 
 static void list_options(const struct option_spec **tables)

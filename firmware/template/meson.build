@@ -1,1 +1,1 @@
-
+sdk_files += files('Makefile', 'main.c')

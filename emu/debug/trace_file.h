@@ -1,0 +1,25 @@
+/* What the streamed traces share: a file, and the range of --trace-from and --trace-to. */
+#pragma once
+
+#include "session/session.h"
+
+struct trace_file {
+    struct output output;
+    uint64_t from_tick;
+    uint64_t to_tick; /* the first that is left out */
+};
+
+/* Opens the file that the option `name` gives. */
+bool trace_file_open(struct trace_file *file, const struct options *options, const char *name,
+                     struct error *error);
+
+static inline bool trace_file_covers(const struct trace_file *file, uint64_t tick)
+{
+    return tick >= file->from_tick && tick < file->to_tick;
+}
+
+/* Rounds to the nearest; a tick is 125/6 ns. */
+static inline uint64_t trace_nanoseconds(uint64_t ticks)
+{
+    return ticks / 6 * 125 + (ticks % 6 * 125 + 3) / 6;
+}
