@@ -47,8 +47,9 @@ static bool write_project(const char *folder, struct error *error)
             return FAIL(error, "%s exists already, so nothing was written", path);
     }
     for (const struct bundled_file *file = bundled_files; file->name; file++) {
-        if (is_in_project(file) && !(place(folder, file, path, error) && make_parents(path, error) &&
-                                     file_replace(path, file->data, file->size, error)))
+        if (is_in_project(file) &&
+            !(place(folder, file, path, error) && make_parents(path, error) &&
+              file_replace(path, file->data, file->size, error)))
             return false;
     }
     return true;

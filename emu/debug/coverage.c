@@ -68,7 +68,7 @@ static size_t list_instructions(struct coverage *coverage, const struct firmware
                          instruction_is_skip(in.operation),
             .begins_function = function && function->address == pc && function->size > 0,
         };
-        pc += in.bytes == 4 ? 2 : 0;
+        pc = (uint16_t)(pc + in.bytes - 2); /* an operand word is no instruction */
     }
     qsort(coverage->instructions, count, sizeof coverage->instructions[0], compare_places);
     return count;

@@ -183,7 +183,9 @@ static const struct option_spec register_options[] = {
     {0},
 };
 
-const struct attachment instruction_log_attachment = {
-    .options = instruction_options, .start = start_instructions, .poll = poll_log, .finish = finish};
+const struct attachment instruction_log_attachment = {.options = instruction_options,
+                                                      .start = start_instructions,
+                                                      .poll = poll_log,
+                                                      .finish = finish};
 const struct attachment register_log_attachment = {
     .options = register_options, .start = start_registers, .poll = poll_log, .finish = finish};

@@ -12,11 +12,11 @@ static const char *operand_pattern(enum operation operation)
         enum operation last; /* of a run in enum operation */
         const char *pattern;
     } runs[] = {
-        {OP_SLEEP, ""},       {OP_CPSE, " d, r"},    {OP_SBIW, " d, k"},    {OP_POP, " d"},
-        {OP_SBRS, " d, b"},   {OP_BCLR, ""},         {OP_CALL, " t"},       {OP_RETI, ""},
-        {OP_IN, " d, a"},     {OP_OUT, " a, d"},     {OP_LDS, " d, a"},     {OP_STS, " a, d"},
-        {OP_SBIS, " a, b"},   {OP_LD, " d, pq"},     {OP_LD_INC, " d, p+"}, {OP_LD_DEC, " d, -p"},
-        {OP_ST, " pq, d"},    {OP_ST_INC, " p+, d"}, {OP_ST_DEC, " -p, d"}, {OP_COUNT, ""},
+        {OP_SLEEP, ""},     {OP_CPSE, " d, r"},    {OP_SBIW, " d, k"},    {OP_POP, " d"},
+        {OP_SBRS, " d, b"}, {OP_BCLR, ""},         {OP_CALL, " t"},       {OP_RETI, ""},
+        {OP_IN, " d, a"},   {OP_OUT, " a, d"},     {OP_LDS, " d, a"},     {OP_STS, " a, d"},
+        {OP_SBIS, " a, b"}, {OP_LD, " d, pq"},     {OP_LD_INC, " d, p+"}, {OP_LD_DEC, " d, -p"},
+        {OP_ST, " pq, d"},  {OP_ST_INC, " p+, d"}, {OP_ST_DEC, " -p, d"}, {OP_COUNT, ""},
     };
     size_t run = 0;
     while (runs[run].last < operation)

@@ -12,7 +12,7 @@
 /* The lines that are drawn from bytes and packets, not from one of the chip's signals. */
 enum { SPI_SCK, SPI_MOSI, SPI_MISO, USB_DP, USB_DM, FIRST_PLAIN_CHANNEL };
 
-static const struct channel {
+static const struct vcd_channel {
     const char *name;
     const char *group;
     enum chip_signal signal;

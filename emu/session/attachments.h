@@ -8,6 +8,7 @@ extern const struct attachment console_attachment;
 extern const struct attachment coverage_attachment;
 extern const struct attachment diagnostics_attachment;
 extern const struct attachment frame_log_attachment;
+extern const struct attachment gdb_attachment;
 extern const struct attachment instruction_log_attachment;
 extern const struct attachment memory_files_attachment;
 extern const struct attachment pcap_attachment;

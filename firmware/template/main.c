@@ -20,7 +20,7 @@ static void read_row(uint8_t *pixels)
     TG_STAT_AVR_WR = TG_ACK_LINE; /* a FIFO side is free once drained and acknowledged */
 }
 
-/* The blade resets rows ahead of the one being read. A new lead takes effect with the next frame. */
+/* The blade resets rows ahead of the one being read. A change takes effect with the next frame. */
 static void set_exposure(uint8_t rows)
 {
     set_blade_row(FIRST_LIT_ROW + rows);
