@@ -86,8 +86,8 @@ uint32_t gdb_target_find_register(uint32_t number, uint32_t *offset)
 
 static bool is_loaded(const struct machine *machine, const struct firmware *firmware)
 {
-    return firmware && memcmp(firmware->program, machine->chip.state.cpu.program,
-                              firmware->program_bytes) == 0;
+    return firmware &&
+           memcmp(firmware->program, machine->chip.state.cpu.program, firmware->program_bytes) == 0;
 }
 
 void gdb_target_refresh_symbols(struct machine *machine, const char *name)

@@ -15,6 +15,7 @@ program_sources += files(
   'profile.c',
   'source_map.c',
   'trace_file.c',
+  'usb_sniffer.c',
   'vcd_trace.c',
   'vcd_writer.c',
   'watch.c',

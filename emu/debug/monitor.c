@@ -16,8 +16,8 @@ static const char help[] =
     "monitor diagnostics               those raised so far\n"
     "monitor diagnostics stop|ignore   whether a new one stops the program (at first it does)\n";
 
-static void print_register(const struct chip *chip, const struct register_info *info,
-                           bool explains, FILE *stream)
+static void print_register(const struct chip *chip, const struct register_info *info, bool explains,
+                           FILE *stream)
 {
     const uint8_t value = chip_peek(chip, info->address);
     fprintf(stream, "%-18s 0x%02x ", info->name, value);
@@ -53,7 +53,8 @@ static void describe_sensor(const struct chip *chip, FILE *stream)
     const struct timing_generator *timing = &chip->state.timing;
     const struct line_fifo *fifo = &chip->state.fifo;
     if (timing->scanning)
-        fprintf(stream, "%s scan of triplets %d-%d, rows %d-%d: %s, select row %d, reset row %d%s\n",
+        fprintf(stream,
+                "%s scan of triplets %d-%d, rows %d-%d: %s, select row %d, reset row %d%s\n",
                 timing->moving_blade ? "moving-blade" : "still", timing->window.first_triplet,
                 timing->window.last_triplet, timing->window.first_row, timing->window.last_row,
                 phases[timing->phase], timing->select_row, timing->reset_row,

@@ -87,19 +87,34 @@ class Waveforms(BackgroundTest):
         self.assertEqual(text, b"Hello, analyser\n")
 
     def test_tshark_reads_the_enumeration_and_the_video_descriptors(self):
-        self.run_headless("--frames", 1, "--pcap", "t.pcap")
+        self.run_headless("--frames", 1, "--pcap", "t.pcap", "--out", "frame.pgm")
         self.assertEqual(self.tshark("_ws.malformed || _ws.expert.severity >= warning"), [])
-        self.assertEqual(self.tshark("usbll.pid == 0x5a"), [])
         fields = ("usbvideo.frame.width", "usbvideo.frame.height", "usbvideo.format.guid")
         ((widths, heights, guids),) = self.tshark("usbvideo.frame.width", *fields)
         self.assertIn(("300", "300"), zip(widths.split(","), heights.split(",")))
         self.assertIn(b"Y800"[::-1].hex(), guids)
+        commit = "usbvideo.setup.bRequest == 1 && usbvideo.probe.maxVideoFrameSize == 90000"
+        self.assertNotEqual(self.tshark(commit), [])
+        payloads = [bytes.fromhex(data) for (data,) in self.tshark("usb.capdata && usb.endpoint_address == 0x81", "usb.capdata")]
+        self.assertTrue(bytes(self.picture("frame.pgm").values) in b"".join(p[p[0] :] for p in payloads))
+
+    def test_transfers_show_a_stall_and_no_retries(self):
+        stall = "int main(void) { ECR0 = ECR_ENABLE; FADDR = FADDR_ENABLE; for (;;) CSR0 = CSR_FORCE_STALL; }"
+        self.run_headless(self.compile(stall), "--time", "100ms", "--pcap", "t.pcap")
+        self.assertEqual(self.tshark("usb", "usb.urb_status")[:2], [["-115"], ["-32"]])
+
+        faults = settings("stimulus.0ms=usb drop data 2", "stimulus.0ms=usb corrupt handshake 1")
+        captures = []
+        for options in ([], faults):
+            self.run_headless("--frames", 1, "--pcap", "t.pcap", *options)
+            captures.append(self.tshark("usb.transfer_type == 2", "_ws.col.Info", "usb.data_len"))
+        self.assertEqual(*captures)
 
     def test_sigrok_and_tshark_see_the_same_usb_bytes(self):
-        self.run_headless("--frames", 1, "--pcap", "t.pcap")
+        self.run_headless("--frames", 1, "--pcap", "t.pcap", "--pcap-packets")
         first_s = float(self.tshark("usbll.pid == 0x2d", "frame.time_epoch")[0][0])
         span = ("--trace-from", first_s - 1e-4, "--trace-to", first_s + 0.02)
-        self.run_headless("--frames", 1, "--vcd", "t.vcd", "--vcd-signals", "usb", "--pcap", "t.pcap", "--pcap-naks", *span)
+        self.run_headless("--frames", 1, "--vcd", "t.vcd", "--vcd-signals", "usb", "--pcap", "t.pcap", "--pcap-packets", *span)
         decoded = self.sigrok(USB_STACK, "-A", "usb_packet").decode()
         self.assertNotIn("ERROR", decoded)
         seen = [bytes.fromhex(data) for data in re.findall(r"DATA[01] \[(.*)\]", decoded)]
@@ -110,7 +125,7 @@ class Waveforms(BackgroundTest):
 
     def test_a_corrupted_packet_is_captured_as_it_was_on_the_wire(self):
         fault = settings("stimulus.300ms=usb corrupt sof 20")
-        self.run_headless("--time", "330ms", "--pcap", "t.pcap", "--trace-from", "290ms", *fault)
+        self.run_headless("--time", "330ms", "--pcap", "t.pcap", "--pcap-packets", "--trace-from", "290ms", *fault)
         good = self.tshark("usbll.pid == 0xa5 && usbll.crc5.status == 1")
         # A flipped state in the sync pattern, a quarter of the packet, leaves the bytes whole.
         self.assertTrue(20 <= len(good) < 35, len(good))
@@ -140,7 +155,7 @@ class Waveforms(BackgroundTest):
 
     def test_files_are_whole_after_ctrl_c(self):
         self.launch(
-            *("--vcd", "t.vcd", "--vcd-signals", "sensor", "--pcap", "t.pcap", "--pcap-naks", "--speed", 1),
+            *("--vcd", "t.vcd", "--vcd-signals", "sensor", "--pcap", "t.pcap", "--pcap-packets", "--speed", 1),
             *("--profile", "profile", "--coverage", "lcov"),
         )
         pcap = self.folder / "t.pcap"
