@@ -90,8 +90,10 @@ static void write_transfer(void *context, const struct sniffed_transfer *transfe
                            enum sniffed_stage stage)
 {
     /* Linux's EINPROGRESS, EPIPE and ENOENT, whatever this system's are. */
-    static const int32_t statuses[] = {
-        [SNIFFED_BEGIN] = -115, [SNIFFED_DONE] = 0, [SNIFFED_STALL] = -32, [SNIFFED_ABANDONED] = -2};
+    static const int32_t statuses[] = {[SNIFFED_BEGIN] = -115,
+                                       [SNIFFED_DONE] = 0,
+                                       [SNIFFED_STALL] = -32,
+                                       [SNIFFED_ABANDONED] = -2};
     const struct capture *capture = context;
     if (!trace_file_covers(&capture->file, capture->tick))
         return;
@@ -147,7 +149,12 @@ static bool start(void **self, struct session *session, struct error *error)
     capture->sniffer.report = write_transfer;
     const uint32_t link_type = as_packets ? LINKTYPE_USB_2_0 : LINKTYPE_USB_LINUX;
     const uint32_t header[] = {
-        PCAP_NANOSECOND_MAGIC, PCAP_VERSION_2_4, 0, 0, USBMON_HEADER_BYTES + SNIFFED_BYTES, link_type,
+        PCAP_NANOSECOND_MAGIC,
+        PCAP_VERSION_2_4,
+        0,
+        0,
+        USBMON_HEADER_BYTES + SNIFFED_BYTES,
+        link_type,
     };
     write_words(capture->file.output.stream, header, COUNT_OF(header));
     const struct chip_probe probe = {.context = capture,

@@ -7,7 +7,7 @@
 
 #include "usb/device.h"
 
-#define SNIFFED_BYTES 65536
+#define SNIFFED_BYTES (255 * 1024) /* a frame fits, and Wireshark takes 256 KiB */
 #define SETUP_BYTES 8
 
 enum sniffed_stage { SNIFFED_BEGIN, SNIFFED_DONE, SNIFFED_STALL, SNIFFED_ABANDONED };
@@ -30,7 +30,8 @@ struct sniffed_transfer {
 struct usb_sniffer {
     const struct usb_device *device; /* for the endpoints' sizes */
     void *context;
-    void (*report)(void *context, const struct sniffed_transfer *transfer, enum sniffed_stage stage);
+    void (*report)(void *context, const struct sniffed_transfer *transfer,
+                   enum sniffed_stage stage);
 
     struct usb_packet token;
     struct usb_packet data;

@@ -103,7 +103,7 @@ class Waveforms(BackgroundTest):
         self.run_headless(self.compile(stall), "--time", "100ms", "--pcap", "t.pcap")
         self.assertEqual(self.tshark("usb", "usb.urb_status")[:2], [["-115"], ["-32"]])
 
-        faults = settings("stimulus.0ms=usb drop data 2", "stimulus.0ms=usb corrupt handshake 1")
+        faults = settings("stimulus.0ms=usb drop data 1", "stimulus.0ms=usb corrupt handshake 1")
         captures = []
         for options in ([], faults):
             self.run_headless("--frames", 1, "--pcap", "t.pcap", *options)
