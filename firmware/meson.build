@@ -39,6 +39,8 @@ foreach name, program : firmware_programs
     command: [avr_gcc, avr_flags, program.get('flags', []), '@INPUT@', '-o', '@OUTPUT@'],
     depends: register_header,
     depend_files: [sdk_headers, program.get('headers', [])],
+    install: true,
+    install_dir: get_option('datadir') / 'at76emu/firmware',
   )
 endforeach
 

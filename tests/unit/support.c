@@ -117,6 +117,24 @@ const struct frame *next_frame(struct machine *machine)
     return machine_frame(machine, machine->tap);
 }
 
+const struct frame *next_intact_frame(struct machine *machine)
+{
+    const struct frame *received = next_frame(machine);
+    ck_assert(received->tap == TAP_USB && received->has_rows && received->height == 300);
+    while (machine_frame(machine, TAP_FIFO)->rows[0].sample + SENSOR_ROWS <
+           received->rows[299].sample)
+        run_for_us(machine, 100); /* the pass may go on into the border */
+    const struct frame *scanned = machine_frame(machine, TAP_FIFO);
+    const uint32_t top = 5 - scanned->rows[0].row;
+    const uint32_t left = 3 * (4 - scanned->rows[0].window.first_triplet);
+    uint32_t differences = 0;
+    for (uint32_t y = 0; y < 300; y++)
+        differences += 0 != memcmp(received->samples + 300 * y,
+                                   scanned->samples + (top + y) * scanned->width + left, 600);
+    ck_assert_uint_eq(differences, 0);
+    return received;
+}
+
 void act(struct machine *machine, const char *action)
 {
     struct action parsed;

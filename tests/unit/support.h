@@ -38,6 +38,9 @@ enum machine_stop run_for_us(struct machine *machine, double us);
 /* Fails the test if none comes within two emulated seconds. */
 const struct frame *next_frame(struct machine *machine);
 
+/* The camera's next 300 x 300 USB frame, which must be byte for byte what the sensor scanned. */
+const struct frame *next_intact_frame(struct machine *machine);
+
 void act(struct machine *machine, const char *action);
 
 /* Over the bus, with side effects and diagnostics, as firmware's accesses have. */

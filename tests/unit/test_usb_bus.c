@@ -82,21 +82,6 @@ START_TEST(packets_never_overlap_and_naks_are_retried_after_two_microseconds)
 }
 END_TEST
 
-static void assert_frame_is_what_was_scanned(struct machine *machine)
-{
-    const struct frame *received = next_frame(machine);
-    ck_assert(received->tap == TAP_USB && received->has_rows && received->height == 300);
-    while (machine_frame(machine, TAP_FIFO)->rows[0].sample + SENSOR_ROWS <
-           received->rows[299].sample)
-        run_for_us(machine, 100); /* the pass may go on into the border */
-    const struct frame *scanned = machine_frame(machine, TAP_FIFO);
-    const uint32_t top = 5 - scanned->rows[0].row;
-    const uint32_t left = 3 * (4 - scanned->rows[0].window.first_triplet);
-    for (uint32_t y = 0; y < 300; y++)
-        ck_assert_mem_eq(received->samples + 300 * y,
-                         scanned->samples + (top + y) * scanned->width + left, 600);
-}
-
 static const char *const faults[] = {
     "usb corrupt token",     "usb corrupt data", "usb corrupt ack",
     "usb corrupt handshake", "usb corrupt sof",  "usb drop token",
@@ -110,7 +95,7 @@ START_TEST(a_frame_arrives_intact_through_a_fault)
     next_frame(machine);
     run_for_us(machine, 30100);
     act(machine, faults[_i]);
-    assert_frame_is_what_was_scanned(machine);
+    next_intact_frame(machine);
     ck_assert_uint_eq(machine->world.usb.host.wire.damaged_packets,
                       strchr(faults[_i], '2') ? 2 : 1);
     ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
@@ -123,7 +108,7 @@ START_TEST(enumeration_and_video_get_through_a_noisy_bus)
     struct machine *machine =
         boot(bundled("camera"), ASSIGNMENTS("scene=chart", "host.error_rate=0.002"));
     for (int frame = 0; frame < 3; frame++)
-        assert_frame_is_what_was_scanned(machine);
+        next_intact_frame(machine);
     ck_assert_uint_gt(machine->world.usb.host.wire.damaged_packets, 20);
     machine_destroy(machine);
 }
@@ -135,7 +120,7 @@ START_TEST(the_stream_starts_again_after_three_errors_in_a_row)
     next_frame(machine);
     run_for_us(machine, 30100);
     act(machine, "usb drop token 3");
-    assert_frame_is_what_was_scanned(machine);
+    next_intact_frame(machine);
     machine_destroy(machine);
 }
 END_TEST
@@ -162,7 +147,7 @@ START_TEST(the_camera_works_again_after_a_reset_at_any_time)
         run_for_us(machine, 50000);
         act(machine, "usb reset");
     }
-    assert_frame_is_what_was_scanned(machine);
+    next_intact_frame(machine);
     ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }

@@ -1,0 +1,28 @@
+# What `meson install` puts in place besides the program and the library.
+data_folder = get_option('datadir') / 'at76emu'
+install_data(scene_files, install_dir: data_folder / 'scenes')
+install_data(
+  'at76emu.bash',
+  rename: 'at76emu',
+  install_dir: get_option('datadir') / 'bash-completion/completions',
+)
+install_subdir('../../docs', install_dir: get_option('datadir') / 'doc/at76emu')
+install_data('../../README.md', install_dir: get_option('datadir') / 'doc/at76emu')
+
+# The SDK is what `at76emu sdk` writes.
+custom_target(
+  'sdk',
+  output: 'sdk',
+  command: [find_program('sh'), '-c', 'rm -rf "$1" && "$0" sdk "$1" >/dev/null', at76emu, '@OUTPUT@'],
+  install: true,
+  install_dir: data_folder,
+)
+
+custom_target(
+  'at76emu.1',
+  output: 'at76emu.1',
+  command: [find_program('manual.sh'), at76emu],
+  capture: true,
+  install: true,
+  install_dir: get_option('mandir') / 'man1',
+)

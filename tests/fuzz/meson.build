@@ -1,0 +1,41 @@
+# The sanitizers cannot see into simavr, and valgrind cannot run what they have built.
+if get_option('b_sanitize') == 'none'
+  test(
+    'valgrind',
+    find_program('env'),
+    args: [
+      'valgrind',
+      '--quiet',
+      '--error-exitcode=1',
+      '--leak-check=full',
+      executable('seeded_chip', 'chip.c', 'seeded_main.c', dependencies: core),
+      '16',
+    ],
+    timeout: 600,
+  )
+endif
+
+# run.sh builds these with Clang, and names them.
+fuzzer = {'link_args': ['-fsanitize=fuzzer'], 'build_by_default': false, 'dependencies': core}
+foreach name : ['chip', 'firmware', 'picture', 'scene']
+  executable('fuzz_' + name, name + '.c', kwargs: fuzzer)
+endforeach
+
+program_library = static_library(
+  'program',
+  program_sources,
+  c_args: '-Dmain=program_main',
+  dependencies: [core, program_dependencies],
+  build_by_default: false,
+)
+foreach name : ['gdb', 'usbip']
+  executable(
+    'fuzz_' + name,
+    'server.c',
+    c_args: '-DSERVER=' + name,
+    link_with: program_library,
+    link_args: ['-fsanitize=fuzzer', '-Wl,--wrap=listener_open,--wrap=listener_accept'],
+    dependencies: [core, program_dependencies],
+    build_by_default: false,
+  )
+endforeach
