@@ -72,7 +72,7 @@ _Static_assert(sizeof configuration == CONFIGURATION_BYTES, "wTotalLength");
         uint8_t length;                         \
         uint8_t type;                           \
         uint16_t text[sizeof(literal) / 2 - 1]; \
-    } name = {sizeof(literal), USB_STRING, literal}
+    }(name) = {sizeof(literal), USB_STRING, literal}
 
 STRING(us_english, u"\u0409");
 STRING(manufacturer, u"at76emu");

@@ -19,6 +19,7 @@
 #define MAX_GAIN 1600
 #define MIN_BALANCE 50
 #define MAX_BALANCE 200
+#define MAX_OFFSET_CODE 31
 
 enum table { TABLE_LINEAR, TABLE_A, TABLE_B };
 

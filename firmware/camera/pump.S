@@ -78,12 +78,19 @@
     adc blue_sum + 1, r1
 .endm
 
-/* 3 cycles. */
-.macro end_quad
+/* 2 cycles. The rare case is out of line, in the detour of the same name. */
+.macro end_quad name
     dec free_quads
-    brne 8f
+    breq .Lfull_\name
+.Lafter_\name:
+.endm
+
+.macro detours names:vararg
+    .irp name, \names
+.Lfull_\name:
     rcall hand_over
-8:
+    rjmp .Lafter_\name
+    .endr
 .endm
 
 /* 3 cycles. */
@@ -122,7 +129,6 @@
 .macro send_y_v
     send_y
     send_difference red, green
-    end_quad
 .endm
 
     .section .text.pump, "ax", @progbits
@@ -180,7 +186,7 @@ hand_over:
 1:  ldi scratch, CSR_TX_READY
     sts CSR1, scratch
     ldi free_quads, PACKET_QUADS
-    charge 2 + 5 + 4 + 4
+    charge 4 + 5 + 4 + 4 + 2
     ret
 
     .global pump_send
@@ -212,9 +218,9 @@ pump_send:
     breq .Lborder
 
     cpi free_quads, PACKET_QUADS
-    breq 1f
-    rcall hand_over
-1:  ldi scratch, HEADER_BYTES
+    brne .Lfull_payload
+.Lafter_payload:
+    ldi scratch, HEADER_BYTES
     sts FDR1, scratch
     sts FDR1, header
     .rept HEADER_BYTES - 2
@@ -222,7 +228,9 @@ pump_send:
     .endr
     subi free_quads, HEADER_BYTES / 4
     clr header
-    charge 2 + 1 + 2 * HEADER_BYTES + 2
+    charge 1 + 1 + 2 * HEADER_BYTES + 2 + 2
+    rjmp .Lborder
+    detours payload
 
 .Lborder:
     .rept BLACK_TRIPLETS
@@ -239,43 +247,62 @@ pump_send:
     lds scratch, pump_makes_yuy2
     charge 9 * BLACK_TRIPLETS + 3 + 1 + 4 + 3
     sbrc scratch, 0
-    rjmp .Lyuy2_group
+    rjmp .Lyuy2_row
     nop
 
 .Lraw_group:
     copy red, green, blue
     meter
     copy red
-    end_quad
-    .rept 2
+    end_quad raw1
     copy red, red, red, red
-    end_quad
-    .endr
-    charge 3 * GROUP_BYTES + 6 + 3 * 3 + 3
+    end_quad raw2
+    copy red, red, red, red
+    end_quad raw3
+    charge 3 * GROUP_BYTES + 6 + 3 * 2 + 3
     dec count
     brne .Lraw_group
     rjmp .Lrow_end
+    detours raw1, raw2, raw3
 
-/* Two triplets make three square pixels, each from the newest red, green and blue. */
+/* Two triplets make three square pixels, each from the newest red, green and blue. This takes most
+ * of a row's time, so it is charged beforehand, and only the first row is metered. */
+.Lyuy2_row:
+    charge FULL_WIDTH / GROUP_BYTES * (GROUP_BYTES + 3 * (2 * 16 + 2) + 5) + 4
+    clt
+    cpi rows, ROWS_PER_MS
+    brne 1f
+    set
+1:  rjmp .Lyuy2_group
+    detours yuy1
+.Lyuy2_meter:
+    meter
+    charge 6 + 1
 .Lyuy2_group:
     take red, green, blue
-    meter
     send_y_u
     take red
     send_y_v
+    end_quad yuy1
     take green, blue
     send_y_u
     take red, green, blue
     send_y_v
+    end_quad yuy2
     take red
     send_y_u
     take green, blue
     send_y_v
-    charge GROUP_BYTES + 6 + 3 * (2 * 16 + 3) + 4
+    end_quad yuy3
     dec count
-    breq 1f
+    breq .Lyuy2_end
+    brts 1f
     rjmp .Lyuy2_group
-1:  rjmp .Lrow_end
+1:  rjmp .Lyuy2_meter
+    detours yuy2, yuy3
+.Lyuy2_end:
+    meter
+    charge 6 - 1
 
 .Lrow_end:
     keep_sums_of_first_row

@@ -6,8 +6,8 @@
  *   SOF                  4,000                8,000                       SOF
  *    | read n+1, send n   | read n+2, send n+1 | read n+3, send n+2 | C code |
  *
- * The caller has what is left of the third row's time, 600 cycles or so. A call returns false if a
- * row would be late, because the caller or the host was slow or the bus is suspended.
+ * The caller has what is left of the third row's time, about 600 cycles with YUY2. A call returns
+ * false if a row would be late, because the caller or the host was slow or the bus is suspended.
  */
 #ifndef CAMERA_PUMP_H
 #define CAMERA_PUMP_H
@@ -37,7 +37,7 @@ extern bool pump_makes_yuy2;
 extern uint8_t pump_usb_frame;  /* FRM_NUM_L as the last call left it */
 extern uint8_t pump_free_quads; /* in the packet being filled */
 
-/* Of the first row in each call: the black triplets, then the first triplet of each group. */
+/* Of the first row in each call: the black triplets, then one triplet of each group. */
 extern struct pump_sum pump_sums[2][CHANNELS];
 
 /* Y for (R + 2G + B) / 4, then U or V for half a signed colour difference; 256-byte aligned. */

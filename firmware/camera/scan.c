@@ -29,7 +29,9 @@
 #define JUMP_CODES (4 * DRIFT_CODES)
 #define PATIENCE_FRAMES 30
 
-enum area { BORDER, PICTURE, AREAS };
+enum area { BORDER, PICTURE };
+#define AREAS 2
+#define SUMS 6
 
 static struct video_mode mode;
 static uint8_t frame_ms;
@@ -155,7 +157,7 @@ static bool needs_tuning(void)
     const struct pump_sum *sum = pump_sums[0];
     const uint16_t *tuned = tuned_sums[0];
     bool is_doubtful = last_change == CHANGE_SMALL;
-    for (uint8_t i = 0; i < AREAS * CHANNELS; i++) {
+    for (uint8_t i = 0; i < SUMS; i++) {
         const uint16_t allowed = allowed_drift[i >= CHANNELS];
         const uint16_t drift = abs((int16_t)(sum++->high - *tuned++));
         if (drift > allowed * (JUMP_CODES / DRIFT_CODES))

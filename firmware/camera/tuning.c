@@ -43,7 +43,9 @@ static uint16_t mean_level(const uint16_t *light)
     for (uint8_t channel = 0; channel < CHANNELS; channel++)
         mean += exposure_scale(light[channel], wanted_gain(channel),
                                CHANNELS * real_gain(&sensor_settings, channel));
-    return mean;
+    /* Once the offset can rise no more, a step in exposure moves the level about twice as far. */
+    return sensor_settings.offset_codes[GREEN] == MAX_OFFSET_CODE ? (mean + TARGET_LEVEL) / 2
+                                                                  : mean;
 }
 
 static uint16_t above(uint16_t level, uint16_t black)

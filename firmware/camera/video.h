@@ -26,7 +26,8 @@ enum interface { CONTROL_INTERFACE, STREAMING_INTERFACE };
 enum entity { CAMERA_TERMINAL = 1, PROCESSING_UNIT, OUTPUT_TERMINAL };
 enum format_index { FORMAT_Y800 = 1, FORMAT_YUY2 };
 enum frame_index { FRAME_FULL = 1, FRAME_SMALL };
-enum channel { RED, GREEN, BLUE, CHANNELS };
+enum channel { RED, GREEN, BLUE };
+#define CHANNELS 3
 
 struct video_mode {
     uint16_t width;

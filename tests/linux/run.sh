@@ -17,17 +17,23 @@ fail() {
     exit 1
 }
 
+download_kernel() {
+    local package
+    package=$(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image/ { print $2 }') &&
+        [ -n "$package" ] && echo "test-linux: downloading $package" >&2 &&
+        (cd "$work/download" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$package")
+}
+
 # Unpacked and never installed, so the machine's own boot is left alone.
 fetch_kernel() {
     [ ! -d "$work/kernel" ] || return 0
-    local package
+    local sudo=()
+    [ "$(id -u)" -eq 0 ] || sudo=(sudo)
     rm -rf "$work/download"
-    mkdir -p "$work/download"
-    package=$(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image/ { print $2; exit }') || true
-    [ -n "$package" ] || fail "apt does not know linux-image-amd64; run apt-get update"
-    echo "test-linux: downloading $package" >&2
-    (cd "$work/download" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$package") ||
-        fail "cannot download $package; run apt-get update"
+    mkdir "$work/download"
+    # apt's lists may be missing, or name a kernel that has since been replaced.
+    download_kernel || { "${sudo[@]}" apt-get update -qq && download_kernel; } ||
+        fail "cannot download Debian's kernel"
     mkdir "$work/download/kernel"
     dpkg-deb --fsys-tarfile "$work"/download/*.deb | tar -x -C "$work/download/kernel" --wildcards \
         './boot/vmlinuz-*' './lib/modules/*/modules.*' \
@@ -67,10 +73,10 @@ make_initramfs() {
 
 # Half speed leaves a guest without KVM time to keep up.
 start_emulator() {
-    "$build/at76emu" --headless --strict --usbip 0 --speed 0.5 --scene flat --set scene.lux=8 \
-        --set 'scene.background=#ffe0c0' \
-        --set scene.flicker_hz=100 --set scene.flicker_depth=0.5 2>"$work/at76emu.log" \
-        --json "$work/summary.json" &
+    : >"$work/at76emu.log"
+    "$build/at76emu" --headless --usbip 0 --speed 0.5 --json "$work/summary.json" --scene flat \
+        --set scene.lux=8 --set 'scene.background=#ffe0c0' --set scene.flicker_hz=100 \
+        --set scene.flicker_depth=0.5 2>>"$work/at76emu.log" &
     emulator=$!
     trap 'kill "$emulator" 2>/dev/null || true' EXIT
     for _ in $(seq 300); do
@@ -95,8 +101,9 @@ timeout 600 qemu-system-x86_64 -nodefaults -display none -no-reboot -m 256 \
     -device virtio-net-pci,netdev=net,romfile= </dev/null |
     tee "$work/guest.log" || fail "QEMU failed or timed out"
 
-kill -INT "$emulator" || fail "at76emu stopped early: $(cat "$work/at76emu.log")"
+kill "$emulator" || fail "at76emu stopped early: $(cat "$work/at76emu.log")"
 wait "$emulator" || true
 grep -q '^all checks passed' "$work/guest.log" || fail "failed; the logs are in $work"
-grep -q '"diagnostics": \[\]' "$work/summary.json" || fail "the firmware raised diagnostics: $(cat "$work/at76emu.log")"
+grep -q '"diagnostics": \[\]' "$work/summary.json" ||
+    fail "the firmware raised diagnostics: $(cat "$work/at76emu.log")"
 echo "test-linux: passed"

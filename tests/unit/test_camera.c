@@ -274,6 +274,17 @@ START_TEST(manual_controls_give_the_datasheets_signal)
     finish(machine);
 }
 
+START_TEST(reading_controls_costs_no_frames)
+{
+    struct machine *machine = camera_at(20, ASSIGNMENTS("ideal", modes[_i].assignment));
+    skip_to_frame(machine, 3);
+    for (int i = 0; i < 100; i++)
+        ck_assert_uint_eq(get(machine, i % 2 ? gamma_table : power_line, GET_CUR), i % 2 ? 200 : 1);
+    next_sound_frame(machine);
+    ck_assert_uint_eq(machine->world.usb.camera.stream.dropped, 0);
+    finish(machine);
+}
+
 START_TEST(bad_requests_stall_and_say_why)
 {
     enum { OUT_OF_RANGE = 4, INVALID_UNIT, INVALID_CONTROL, INVALID_REQUEST };
@@ -353,6 +364,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, white_balance_greys_a_tinted_field);
     tcase_add_test(tests, black_level_takes_dark_current_away);
     tcase_add_test(tests, manual_controls_give_the_datasheets_signal);
+    tcase_add_loop_test(tests, reading_controls_costs_no_frames, 0, COUNT_OF(modes));
     tcase_add_test(tests, bad_requests_stall_and_say_why);
     tcase_add_loop_test(tests, a_host_that_stalls_costs_frames_but_tears_none, 0, COUNT_OF(modes));
     tcase_add_loop_test(tests, suspend_stops_the_oscillator_and_resume_brings_video_back, 0, 2);
