@@ -27,7 +27,30 @@ foreach script : run_command(list_tests, 'system/test_*.py', check: true).stdout
     workdir: meson.current_source_dir() / 'system',
     suite: 'system',
     env: test_environment,
-    depends: at76emu,
+    depends: [at76emu, libat76emu],
     timeout: 900,
   )
 endforeach
+
+check_example = executable(
+  'check_example',
+  'library/check_example.c',
+  dependencies: [at76emu_dependency, check],
+)
+test('check_example', check_example, suite: 'unit', timeout: 600)
+
+test(
+  'camera_exposure',
+  at76emu,
+  args: ['test', meson.current_source_dir() / 'exposure', '--timeout=10min'],
+  suite: 'system',
+  timeout: 900,
+)
+test(
+  'planted_bugs',
+  python,
+  args: [files('exposure/plant_bugs.py'), meson.project_build_root()],
+  suite: 'system',
+  depends: at76emu,
+  timeout: 900,
+)
