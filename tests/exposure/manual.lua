@@ -45,7 +45,7 @@ test("noise is that of the photons", function()
     expect.near(codes.sd * electrons_per_code, math.sqrt(8000 + 19 ^ 2), "3%")
 end)
 
-test("the colour chart looks as it did", function()
-    local cam = camera { scene = "chart", ideal = true, "scene.lux=20" }
-    expect.golden(webcam.manual(cam, 20, 100), "chart", 1)
+test("colour patches look as they did", function()
+    local cam = camera { scene = "patches.ini", ideal = true }
+    expect.golden(webcam.manual(cam, 20, 100), "patches", 1)
 end)

@@ -84,7 +84,8 @@ class Functions(EmulatorTest):
             expect.equal({cam:read("calls"), cam:read("GAINR"), cam:read("ticks")}, {2, 9, ticks})
             cam:run("10.02ms")
             expect.equal(cam:read("ticks"), ticks + 10)
-            expect.no_diagnostics(cam)""")
+            expect.equal(#cam:diagnostics(), 1)
+            expect.error(function() expect.no_diagnostics(cam) end, "illegal-opcode at")""")
 
     def test_names(self):
         self.check("""

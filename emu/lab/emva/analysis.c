@@ -83,25 +83,31 @@ double analysis_deviation(const struct measurement *measurement, const struct an
                : (double)NAN;
 }
 
-/* Photon transfer: variance against mean, up to 70 % of saturation. A pair's variance v has the
- * variance 2 v^2 / pixels. */
+/* A variance v from n frames has the variance 2 v^2 / (pixels x (n - 1)). */
+static bool add_transfer_point(struct fit *fit, const struct shot *shot, uint32_t frames)
+{
+    const double variance = shot->temporal_variance;
+    if (variance < LEAST_VARIANCE)
+        return false;
+    fit_add(fit, shot->mean, variance, shot->pixels * (frames - 1) / (2 * variance * variance));
+    return true;
+}
+
+/* Photon transfer: variance against mean, up to 70 % of saturation. */
 static bool find_system_gain(const struct measurement *m, struct analysis *a, struct error *error)
 {
     for (uint32_t step = 0; step < SWEEP_STEPS; step++) {
         if (m->sweep[step].temporal_variance > m->sweep[a->saturation_step].temporal_variance)
             a->saturation_step = step;
     }
+    const double limit = m->dark.mean + 0.7 * signal_of(m, a->saturation_step);
     struct fit fit = {0};
     uint32_t points = 0;
-    for (uint32_t step = 0; signal_of(m, step) <= 0.7 * signal_of(m, a->saturation_step); step++) {
-        const double variance = m->sweep[step].temporal_variance;
-        if (step == a->saturation_step)
-            break;
-        if (variance < LEAST_VARIANCE)
-            continue;
-        fit_add(&fit, signal_of(m, step), variance, m->dark.pixels / (2 * variance * variance));
-        points++;
-    }
+    for (uint32_t step = 0; step < a->saturation_step && m->sweep[step].mean <= limit; step++)
+        points += add_transfer_point(&fit, &m->sweep[step], 2);
+    add_transfer_point(&fit, &m->dark_stack, BENCH_STACK_FRAMES);
+    if (m->bright_stack.mean <= limit)
+        add_transfer_point(&fit, &m->bright_stack, BENCH_STACK_FRAMES);
     if (points >= 5)
         a->system_gain = fit_line(&fit).slope;
     return a->system_gain.value > 10 * a->system_gain.error ||
