@@ -7,7 +7,7 @@
 #define WIDTH 560
 #define HEIGHT 380
 #define LEFT 70
-#define RIGHT (WIDTH - 24)
+#define RIGHT (WIDTH - 32)
 #define TOP 40
 #define BOTTOM (HEIGHT - 52)
 

@@ -138,7 +138,7 @@ static int stats(lua_State *lua)
         return raise_error(lua, "the region holds no pixel of that channel");
 
     /* Sums are taken about the first value, which keeps a small spread exact. */
-    const double origin = frame->values[(size_t)top * stride + start];
+    const double origin = (double)frame->values[(size_t)top * stride + start];
     double min = origin;
     double max = origin;
     double sum = 0;
@@ -146,7 +146,7 @@ static int stats(lua_State *lua)
     double count = 0;
     for (uint32_t y = top; y < top + height; y++) {
         for (uint32_t x = start; x < end; x += lattice.step) {
-            const double value = frame->values[(size_t)y * stride + x];
+            const double value = (double)frame->values[(size_t)y * stride + x];
             min = value < min ? value : min;
             max = value > max ? value : max;
             sum += value - origin;
