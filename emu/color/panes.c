@@ -21,6 +21,7 @@ struct panes {
     struct srgb_table encode;
     struct led_change led[LED_HISTORY]; /* a ring */
     uint64_t led_changes;
+    bool is_fitted; /* PANE_CHIP's frame */
     bool has_middle_row;
     struct row_record middle_row;
     struct pixel_array pixels;
@@ -203,7 +204,8 @@ static void clear(struct raster *pane)
     memset(pane->samples, 0, sizeof *pane->samples * 3 * PANE_WIDTH * PANE_HEIGHT);
 }
 
-static void paste(struct raster *pane, const struct raster *picture, struct placement at)
+static void paste(struct raster *pane, const struct raster *picture, struct placement at,
+                  uint32_t rows)
 {
     int32_t columns[PANE_WIDTH]; /* of the picture, or -1 */
     for (int32_t x = 0; x < PANE_WIDTH; x++)
@@ -211,10 +213,9 @@ static void paste(struct raster *pane, const struct raster *picture, struct plac
             x >= at.x && x < at.x + at.width ? (x - at.x) * (int32_t)picture->width / at.width : -1;
     const uint32_t channel_step = picture->channels == 3;
     const uint32_t shift = picture->max_value > 255 ? 2 : 0;
-    clear(pane);
     for (int32_t y = at.y > 0 ? at.y : 0; y < at.y + at.height && y < PANE_HEIGHT; y++) {
         const uint32_t row = (uint32_t)(y - at.y) * picture->height / (uint32_t)at.height;
-        for (uint32_t x = 0; x < PANE_WIDTH; x++) {
+        for (uint32_t x = 0; x < PANE_WIDTH && row < rows; x++) {
             for (uint32_t channel = 0; channel < 3 && columns[x] >= 0; channel++)
                 pixel_at(pane, x, (uint32_t)y)[channel] =
                     (uint16_t)(pixel_at(picture, (uint32_t)columns[x],
@@ -224,14 +225,15 @@ static void paste(struct raster *pane, const struct raster *picture, struct plac
     }
 }
 
-static bool draw(struct panes *panes, enum pane pane, const struct frame *frame, bool is_raw,
-                 struct error *error)
+static bool draw(struct panes *panes, enum pane pane, const struct frame *frame, uint32_t rows,
+                 bool is_raw, struct error *error)
 {
     struct raster picture = {0};
     if (is_raw ? !color_keep_raw(frame, &picture, error)
                : !color_recover(frame, &panes->machine->chip.config.sensor, &picture, error))
         return false;
-    paste(&panes->rasters[pane], &picture, place(panes, frame));
+    paste(&panes->rasters[pane], &picture, place(panes, frame),
+          rows * (picture.height / frame->height));
     raster_free(&picture);
     return true;
 }
@@ -249,7 +251,7 @@ static bool draw_difference(struct panes *panes, const struct frame *pass, struc
         picture.samples[3 * i + (excess > 0 ? CHANNEL_RED : CHANNEL_BLUE)] = level;
         picture.samples[3 * i + CHANNEL_GREEN] = (uint16_t)(level * 5 / 8);
     }
-    paste(&panes->rasters[PANE_DIFFERENCE], &picture, place(panes, pass));
+    paste(&panes->rasters[PANE_DIFFERENCE], &picture, place(panes, pass), pass->height);
     raster_free(&picture);
     return true;
 }
@@ -257,18 +259,23 @@ static bool draw_difference(struct panes *panes, const struct frame *pass, struc
 bool panes_draw_frame(struct panes *panes, const struct frame *frame, bool is_raw,
                       struct error *error)
 {
-    if (!draw(panes, PANE_CHIP, frame, is_raw, error))
+    for (uint32_t pane = PANE_CHIP; pane < PANE_COUNT; pane++)
+        clear(&panes->rasters[pane]);
+    panes->is_fitted = first_column(panes, frame) < 0;
+    if (!draw(panes, PANE_CHIP, frame, frame->height, is_raw, error))
         return false;
-    const struct frame *pass =
-        first_column(panes, frame) >= 0 ? frame : machine_frame(panes->machine, TAP_FIFO);
+    const struct frame *pass = panes->is_fitted ? machine_frame(panes->machine, TAP_FIFO) : frame;
     panes->has_middle_row = pass != NULL;
-    if (!pass) {
-        clear(&panes->rasters[PANE_GLOBAL]);
-        clear(&panes->rasters[PANE_DIFFERENCE]);
+    if (!pass)
         return true;
-    }
     panes->middle_row = pass->rows[pass->height / 2];
     take_global(panes, pass);
-    return draw(panes, PANE_GLOBAL, &panes->global, is_raw, error) &&
+    return draw(panes, PANE_GLOBAL, &panes->global, pass->height, is_raw, error) &&
            draw_difference(panes, pass, error);
+}
+
+bool panes_draw_progress(struct panes *panes, const struct frame *pass, uint32_t rows, bool is_raw,
+                         struct error *error)
+{
+    return panes->is_fitted || rows == 0 || draw(panes, PANE_CHIP, pass, rows, is_raw, error);
 }

@@ -33,6 +33,11 @@ void panes_draw_scene(struct panes *panes, uint64_t tick, uint64_t from_tick, ui
 bool panes_draw_frame(struct panes *panes, const struct frame *frame, bool is_raw,
                       struct error *error);
 
+/* Lays the first rows of a pass that is still being read over PANE_CHIP, unless that shows a frame
+ * which does not line up with them. */
+bool panes_draw_progress(struct panes *panes, const struct frame *pass, uint32_t rows, bool is_raw,
+                         struct error *error);
+
 /* The row whose exposure the global shutter took; NULL if no frame came from the sensor. */
 const struct row_record *panes_middle_row(const struct panes *panes);
 

@@ -57,6 +57,11 @@ VECTOR_KERNEL static void filter(const float *restrict in, size_t width, float *
 {
     for (size_t x = 0; x < width; x++)
         out[x] = median5(in + MARGIN + x - 2);
+    /* The outer triplets have nothing to steer by, so they take their colour from further in. */
+    for (size_t x = 0; x < 3 && width > 2 * MARGIN; x++) {
+        out[x] = out[3];
+        out[width - 1 - x] = out[width - 4];
+    }
 }
 
 size_t stripes_scratch_floats(uint32_t width)

@@ -1,9 +1,20 @@
 sdl2 = dependency('sdl2', required: get_option('window'), include_type: 'system')
-has_window = sdl2.found()
+sdl2_ttf = dependency('SDL2_ttf', required: get_option('window'), include_type: 'system')
+has_window = sdl2.found() and sdl2_ttf.found()
 
 if has_window
-  program_sources += files('window.c')
-  program_dependencies += sdl2
+  program_sources += files(
+    'canvas.c',
+    'commands.c',
+    'draw_blade.c',
+    'draw_panels.c',
+    'draw_registers.c',
+    'draw_window.c',
+    'exposure_control.c',
+    'inspector.c',
+    'window.c',
+  )
+  program_dependencies += [sdl2, sdl2_ttf]
 else
   program_sources += files('no_window.c')
 endif
