@@ -78,6 +78,12 @@ class Characterize(EmulatorTest):
     def test_a_deep_noisy_sensor(self):
         self.assert_recovered(self.measure(DEEP_AND_NOISY), DEEP_AND_NOISY)
 
+    def test_a_very_hot_sensor_is_measured_at_a_lower_gain(self):
+        report = self.measure({"temperature": 25 + 12 * 7})
+        self.assertLess(report["dark_sweep_gain"], 8)
+        dark = report["results"]["dark_current"]
+        self.assertAlmostEqual(dark["value"], 1348 * 2**12, delta=4 * dark["error"])
+
     def test_a_well_beyond_the_adc_is_called_a_lower_bound(self):
         text = self.at76emu("characterize", *settings("sensor.full_well=60000")).stdout
         self.assertIn("lower bounds", text)

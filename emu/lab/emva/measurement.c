@@ -90,44 +90,57 @@ static bool measure_light(struct bench *bench, struct measurement *m, struct err
     return bench_shoot(bench, setting, PAIR, false, &m->lowered_full, error);
 }
 
-/* Takes the longest shot of the dark sweep: long enough to show a small current, and short enough
- * to leave half of the ADC's range and half of the well. */
+/* What the longest dark shot leaves of half the ADC's range, or of half the well. */
+static double room_left(const struct measurement *m)
+{
+    const double black = m->amplified_stack.mean;
+    const double well = (m->sweep[SWEEP_STEPS - 1].mean - m->dark.mean) * (1 << m->master_gain);
+    return fmin(TOP_CODE - black, well) / 2 - (m->dark_sweep[DARK_STEPS - 1].mean - black);
+}
+
+/* Takes the longest shot of the dark sweep: long enough to show a small current, and if it can,
+ * short enough to leave room. */
 static bool find_dark_span(struct bench *bench, struct bench_setting *setting,
                            struct measurement *m, struct error *error)
 {
     struct shot *longest = &m->dark_sweep[DARK_STEPS - 1];
-    const double black = m->amplified_stack.mean;
-    const double well = (m->sweep[SWEEP_STEPS - 1].mean - m->dark.mean) * (1 << m->master_gain);
-    const double room = fmin(TOP_CODE - black, well) / 2;
     setting->blade_rows = LONGEST_BLADE_ROWS;
-    if (!bench_shoot(bench, *setting, PAIR, false, longest, error))
-        return false;
-    if (longest->mean - black < fmin(room / 50, sqrt(longest->temporal_variance))) {
+    bool ok = bench_shoot(bench, *setting, PAIR, false, longest, error);
+    const double rise = longest->mean - m->amplified_stack.mean;
+    if (ok && rise < fmin(room_left(m) / 50, sqrt(longest->temporal_variance))) {
         setting->row_pause_10us = LONG_PAUSE_10US;
-        return bench_shoot(bench, *setting, PAIR, false, longest, error);
+        ok = bench_shoot(bench, *setting, PAIR, false, longest, error);
     }
-    while (longest->mean - black > room) {
+    while (ok && room_left(m) < 0 && setting->blade_rows / 2 >= DARK_STEPS - 2) {
         setting->blade_rows /= 2;
-        if (setting->blade_rows < DARK_STEPS - 1)
-            return FAIL(error, "dark current fills the range within a few rows");
-        if (!bench_shoot(bench, *setting, PAIR, false, longest, error))
-            return false;
+        ok = bench_shoot(bench, *setting, PAIR, false, longest, error);
     }
-    return true;
+    return ok;
+}
+
+static bool find_dark_gain(struct bench *bench, struct bench_setting *setting,
+                           struct measurement *m, struct error *error)
+{
+    for (int gain = DAC_MASTER_MAX; gain >= 0; gain--) {
+        m->master_gain = (uint8_t)gain;
+        *setting = (struct bench_setting){.master_gain = m->master_gain,
+                                          .offset_code = gain > 0 ? 0 : m->offset_code};
+        if (!bench_shoot(bench, *setting, BENCH_STACK_FRAMES, false, &m->amplified_stack, error))
+            return false;
+        if (is_clipped(&m->amplified_stack))
+            continue;
+        if (!find_dark_span(bench, setting, m, error))
+            return false;
+        if (room_left(m) >= 0)
+            return true;
+    }
+    return FAIL(error, "dark current fills the range within a few rows, even at gain 1");
 }
 
 static bool measure_dark(struct bench *bench, struct measurement *m, struct error *error)
 {
-    struct bench_setting setting = {.master_gain = DAC_MASTER_MAX + 1};
-    do {
-        setting.master_gain--;
-        setting.offset_code = setting.master_gain > 0 ? 0 : m->offset_code;
-        if (!bench_shoot(bench, setting, BENCH_STACK_FRAMES, false, &m->amplified_stack, error))
-            return false;
-    } while (setting.master_gain > 0 && is_clipped(&m->amplified_stack));
-    m->master_gain = setting.master_gain;
-
-    bool ok = find_dark_span(bench, &setting, m, error);
+    struct bench_setting setting;
+    bool ok = find_dark_gain(bench, &setting, m, error);
     const uint32_t longest_rows = setting.blade_rows;
     for (uint32_t step = 0; ok && step < DARK_STEPS - 1; step++) {
         setting.blade_rows = (uint16_t)(longest_rows * step / (DARK_STEPS - 1));
