@@ -147,6 +147,8 @@ static bool start_instructions(void **self, struct session *session, struct erro
 
 static bool start_registers(void **self, struct session *session, struct error *error)
 {
+    if (!trace_range_is_used(session->options, error))
+        return false;
     return start_log(self, session, "register-log", (struct cpu_observer){.access = on_access},
                      error);
 }

@@ -14,3 +14,15 @@ bool trace_file_open(struct trace_file *file, const struct options *options, con
         return FAIL(error, "--trace-to must be later than --trace-from");
     return output_open_stream(&file->output, options_value(options, name), error);
 }
+
+bool trace_range_is_used(const struct options *options, struct error *error)
+{
+    static const char *const traces[] = {"vcd", "pcap", "instruction-log", "register-log"};
+    for (size_t i = 0; i < COUNT_OF(traces); i++) {
+        if (options_value(options, traces[i]))
+            return true;
+    }
+    return !(options_value(options, "trace-from") || options_value(options, "trace-to")) ||
+           FAIL(error, "--trace-from and --trace-to need --vcd, --pcap, --instruction-log or "
+                       "--register-log");
+}

@@ -13,6 +13,9 @@ struct trace_file {
 bool trace_file_open(struct trace_file *file, const struct options *options, const char *name,
                      struct error *error);
 
+/* Fails if a range is given but no trace that it would limit. */
+bool trace_range_is_used(const struct options *options, struct error *error);
+
 static inline bool trace_file_covers(const struct trace_file *file, uint64_t tick)
 {
     return tick >= file->from_tick && tick < file->to_tick;

@@ -48,7 +48,7 @@ CTRL_C = "python import os, threading; threading.Timer(0.5, os.kill, (os.getpid(
 class GdbTest(BackgroundTest):
     def serve(self, *arguments):
         self.launch(*arguments, "--gdb", 0)
-        self.port = int(self.wait_for_log(r"127\.0\.0\.1\D+(\d+)").group(1))
+        self.port = int(self.wait_for_log(r"gdb.*127\.0\.0\.1\D+(\d+)").group(1))
 
     def counter(self, pause_ms=1, status=0):
         return self.compile(COUNTER, "-Og", f"-DPAUSE={pause_ms}", f"-DSTATUS={status}")
@@ -265,6 +265,15 @@ class Backwards(GdbTest):
             "shell echo >> scene.ini; until grep -q reloaded emulator.log; do sleep 0.05; done",
             *(f"tbreak test.c:{self.line_of('the end')}", "continue"),
             ("reverse-continue", r"No more reverse-execution history.*twice \(value=.*2 "),
+            "kill",
+        )
+
+    def test_there_is_no_history_with_usbip(self):
+        self.serve(self.counter(), "--usbip", 0)
+        self.expect(
+            *("break twice", "continue", "continue"),
+            ("reverse-continue", r"USB/IP.*No more reverse-execution history.*twice \(value=.*2 "),
+            ("continue", r"twice \(value=.*3 "),
             "kill",
         )
 

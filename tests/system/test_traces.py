@@ -1,5 +1,6 @@
 """Traces, read back by tshark, sigrok-cli, callgrind_annotate, genhtml and avr-objdump."""
 
+import random
 import re
 import signal
 
@@ -170,6 +171,7 @@ class Waveforms(BackgroundTest):
     def test_refusals(self):
         run = ["--headless", "--time", "50ms"]
         self.assert_refused([*run, "--vcd", "t.vcd", "--vcd-signals", "spy"], "'spy'", "spi")
+        self.assert_refused([*run, "--profile", "p", "--trace-to", "1ms"], "need --vcd")
         self.assert_refused([*run, "--vcd-signals", "spi"], "needs --vcd")
         self.assert_refused([*run, "--pcap", "p", "--trace-from", "2ms", "--trace-to", "1ms"], "later")
         self.assert_refused([*run, self.write("raw.bin", b"\xff\xcf"), "--coverage", "c"], "-gdwarf-2")
@@ -212,6 +214,20 @@ class Code(BackgroundTest):
         result = self.tool("genhtml", "--branch-coverage", "-o", "html", "lcov")
         self.assertEqual(result.stderr, "")
         self.assertIn("(4 of 5 functions)", result.stdout)
+
+    def test_damaged_debug_information_does_not_stop_a_run(self):
+        whole = self.read(self.compile(WORK))
+        sections = self.tool("avr-objdump", "-h", "test.elf").stdout
+        spans = re.findall(r"\.debug_\w+ +(\w+) +\w+ +\w+ +(\w+)", sections)
+        offsets = [int(start, 16) + i for size, start in spans for i in range(int(size, 16))]
+        chance = random.Random(1)
+        for _ in range(20):
+            damaged = bytearray(whole)
+            for offset in chance.sample(offsets, 12):
+                damaged[offset] = chance.randrange(256)
+            self.write("damaged.elf", damaged)
+            self.run_headless("damaged.elf", "--profile", "profile", *PULSES, errors="replace")
+            self.assertIn(b"fn=leaf\n", self.read("profile"))
 
     def test_instruction_log_agrees_with_objdump_and_the_clock(self):
         source = HELLO.replace('puts("Hello, analyser")', 'printf("%ld", 123456L * GPIO_DIR / 7)')
