@@ -3,17 +3,26 @@
 #include "session/settings_options.h"
 #include "ui/window.h"
 
-/* Started, polled and finished in this order. The debugger is first, so that it has a say in every
+/* Started, polled and finished in this order. The debugger is early, so that it has a say in every
  * stop, and is back from the past before the others finish. */
 static const struct attachment *const attachments[] = {
-    &gdb_attachment,          &memory_files_attachment,
-    &console_attachment,      &diagnostics_attachment,
-    &pictures_attachment,     &comparison_attachment,
-    &frame_log_attachment,    &usbip_attachment,
-    &watch_attachment,        &vcd_attachment,
-    &pcap_attachment,         &instruction_log_attachment,
-    &register_log_attachment, &profile_attachment,
-    &coverage_attachment,     NULL,
+    &progress_attachment,
+    &gdb_attachment,
+    &memory_files_attachment,
+    &console_attachment,
+    &diagnostics_attachment,
+    &pictures_attachment,
+    &comparison_attachment,
+    &frame_log_attachment,
+    &usbip_attachment,
+    &watch_attachment,
+    &vcd_attachment,
+    &pcap_attachment,
+    &instruction_log_attachment,
+    &register_log_attachment,
+    &profile_attachment,
+    &coverage_attachment,
+    NULL,
 };
 
 static void list_options(const struct option_spec **tables)

@@ -179,7 +179,8 @@ double y4m_fps(const struct y4m_reader *reader)
 
 static uint8_t to_byte(float value)
 {
-    return value < 0 ? 0 : value > 255 ? 255 : (uint8_t)(value + 0.5F);
+    const float rounded_up = value + 0.5F;
+    return rounded_up < 0 ? 0 : rounded_up > 255 ? 255 : (uint8_t)rounded_up;
 }
 
 void y4m_to_rgb(uint8_t y, uint8_t u, uint8_t v, bool is_full_range, uint16_t rgb[3])

@@ -14,6 +14,7 @@ extern const struct attachment memory_files_attachment;
 extern const struct attachment pcap_attachment;
 extern const struct attachment pictures_attachment;
 extern const struct attachment profile_attachment;
+extern const struct attachment progress_attachment;
 extern const struct attachment register_log_attachment;
 extern const struct attachment usbip_attachment;
 extern const struct attachment vcd_attachment;

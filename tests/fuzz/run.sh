@@ -12,8 +12,8 @@ declare -A runs=([firmware]=20000 [scene]=500 [picture]=3000 [chip]=100 [gdb]=10
 
 [ -f "$build/build.ninja" ] ||
     CC=clang meson setup "$build" "$root" -Dwindow=disabled -Doptimization=1 -Db_lundef=false \
-        -Db_sanitize=address,undefined -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all' >/dev/null
-ninja -C "$build" --quiet "${targets[@]/#/tests/fuzz/fuzz_}" >/dev/null
+        -Db_sanitize=address,undefined -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all' >&2
+ninja -C "$build" --quiet "${targets[@]/#/tests/fuzz/fuzz_}"
 
 seed_firmware() {
     printf 'char a = 1; int main(void) { return a; }' |

@@ -41,8 +41,12 @@ int main(void)
 }
 """
 
-# Sends GDB the signal that Ctrl-C does, once the program has had time to get going.
-CTRL_C = "python import os, threading; threading.Timer(0.5, os.kill, (os.getpid(), 2)).start()"
+# Sends GDB the signal that Ctrl-C does, once the run has passed the pulse on GPIO 0.
+PULSE = ("--vcd", "pulse.vcd", "--vcd-signals", "gpio0", *settings("stimulus.100ms=gpio0 high"))
+CTRL_C = (
+    "shell (while kill -0 $PPID && ! grep -q '#100000000' pulse.vcd; do sleep 0.05; done;"
+    " kill -INT $PPID) &"
+)
 
 
 class GdbTest(BackgroundTest):
@@ -111,7 +115,7 @@ class Forwards(GdbTest):
         )
 
     def test_ctrl_c_while_asleep_then_detach_and_attach_again(self):
-        self.serve(self.compile("int main(void) { sleep_until_interrupt(); }"), "--speed", 1)
+        self.serve(self.compile("int main(void) { sleep_until_interrupt(); }"), "--speed", 1, *PULSE)
         first = self.expect(
             *("tbreak main", "continue", CTRL_C),
             ("continue", "SIGINT.*main"),
