@@ -52,4 +52,5 @@ at76emu = executable(
   install: true,
 )
 
+subdir('emu/install')
 subdir('tests')

@@ -54,3 +54,6 @@ test(
   depends: at76emu,
   timeout: 900,
 )
+
+executable('soak', 'bench/soak.c', link_with: support, dependencies: [core, check])
+subdir('fuzz')

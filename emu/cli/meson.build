@@ -1,1 +1,10 @@
-program_sources += files(run_command('sh', '-c', 'cd "$0" && ls *.c', meson.current_source_dir(), check: true).stdout().split())
+program_sources += files(
+  'characterize.c',
+  'exposure.c',
+  'image.c',
+  'main.c',
+  'run.c',
+  'sdk.c',
+  'settings.c',
+  'test.c',
+)

@@ -1,1 +1,14 @@
-core_sources += files(run_command('sh', '-c', 'cd "$0" && ls *.c', meson.current_source_dir(), check: true).stdout().split())
+core_sources += files(
+  'firmware.c',
+  'firmware_elf.c',
+  'firmware_hex.c',
+  'fits.c',
+  'memory_image.c',
+  'name_pattern.c',
+  'picture.c',
+  'picture_jpeg.c',
+  'picture_png.c',
+  'picture_pnm.c',
+  'raster.c',
+  'y4m.c',
+)

@@ -1,1 +1,14 @@
-program_sources += files(run_command('sh', '-c', 'cd "$0" && ls *.c', meson.current_source_dir(), check: true).stdout().split())
+program_sources += files(
+  'comparison.c',
+  'console.c',
+  'frame_log.c',
+  'listener.c',
+  'memory_files.c',
+  'options.c',
+  'pictures.c',
+  'progress.c',
+  'recording.c',
+  'session.c',
+  'settings_options.c',
+  'summary.c',
+)

@@ -39,7 +39,7 @@ seed_picture() {
 seed_chip() {
     local options
     for options in 0 1 6 8 32 33; do
-        { printf '%b' "\\0$(printf %o "$options")" && tail -c +$((99 * options + 1)) "$root/LICENSE" | head -c 700; } >"$options"
+        { printf '%b' "\\0$(printf %o "$options")" && head -c $((99 * options + 700)) "$root/LICENSE" | tail -c 700; } >"$options"
     done
 }
 
