@@ -57,8 +57,8 @@ void gdb_target_get_registers(const struct machine *machine, uint8_t bytes[GDB_R
 {
     const struct cpu_state *cpu = &machine->chip.state.cpu;
     for (uint32_t i = 0; i < GDB_REGISTER_BYTES; i++)
-        bytes[i] = i < PC_OFFSET ? cpu_peek(cpu, data_address_at(i))
-                                 : (uint8_t)((uint32_t)cpu->pc >> 8 * (i - PC_OFFSET));
+        bytes[i] = (uint8_t)(i < PC_OFFSET ? cpu_peek(cpu, data_address_at(i))
+                                           : (uint32_t)cpu->pc >> 8 * (i - PC_OFFSET));
 }
 
 void gdb_target_set_registers(struct machine *machine, const uint8_t bytes[GDB_REGISTER_BYTES])

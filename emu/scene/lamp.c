@@ -109,12 +109,12 @@ static double next_edge_of(double at_s, double duration_s, double period_s, doub
         if (start + duration_s > t)
             return start + duration_s;
     }
-    return INFINITY;
+    return HUGE_VAL;
 }
 
 double lamp_next_edge(const struct lamp *lamp, double t, double span_s)
 {
-    double edge = INFINITY;
+    double edge = HUGE_VAL;
     if (lamp->gate.is_fitted && (t < lamp->gate.at_s || !is_dense(lamp->gate.period_s, span_s)))
         edge = next_edge_of(lamp->gate.at_s, lamp->gate.duration_s, lamp->gate.period_s, t);
     if (lamp->ramp.factor != 1 && (t < lamp->ramp.at_s || !is_dense(lamp->ramp.period_s, span_s)))

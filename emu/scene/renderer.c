@@ -200,7 +200,7 @@ VECTOR_KERNEL static void add_lit(struct row_light *restrict light,
 
 static double next_video_cut(const struct renderer *renderer, const struct cast *cast, double t)
 {
-    double cut = INFINITY;
+    double cut = HUGE_VAL;
     for (uint32_t i = 0; i < cast->count && renderer->motion_speed > 0; i++) {
         const double motion_cut =
             sprite_next_cut(cast->sprites[i], motion_time(renderer, t), cast->exposure_s);

@@ -110,7 +110,7 @@ double sprite_slices(const struct sprite *sprite, double span_s)
 double sprite_next_cut(const struct sprite *sprite, double t, double exposure_s)
 {
     if (sprite->layer.type != LAYER_VIDEO)
-        return INFINITY;
+        return HUGE_VAL;
     const double hold_s = footage_hold_s(sprite->footage, exposure_s);
     return hold_s * (floor(t / hold_s + 1e-6) + 1);
 }

@@ -36,10 +36,10 @@ def emulate(*arguments, repeats=REPEATS):
     return seconds, megabytes, json.loads(result.stdout)
 
 
-def qemu_once():
+def qemu_once(program):
     """QEMU does not stop when the program does, so this waits for its line on the UART."""
     start = time.perf_counter()
-    command = ["qemu-system-avr", "-M", "mega", "-bios", CPU_BOUND, "-display", "none", "-serial", "stdio"]
+    command = ["qemu-system-avr", "-M", "mega", "-bios", program, "-display", "none", "-serial", "stdio"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as qemu:
         answer = qemu.stdout.readline()
         seconds = time.perf_counter() - start
@@ -67,7 +67,9 @@ def cpu_bound():
     ours, _, summary = emulate(CPU_BOUND)
     reference, _, stepped = emulate(CPU_BOUND, "--reference", repeats=1)
     simavr, _, result = best_of("simavr", "-m", "atmega1280", "-f", 12000000, CPU_BOUND, repeats=2)
-    qemu, answer = min(qemu_once() for _ in range(REPEATS))
+    with tempfile.NamedTemporaryFile() as raw:  # QEMU refuses an ELF made for another core
+        subprocess.run(["avr-objcopy", "-O", "binary", CPU_BOUND, raw.name], check=True)
+        qemu, answer = min(qemu_once(raw.name) for _ in range(REPEATS))
     expected = chr(summary["exit_code"])
     assert stepped["cycles"] == summary["cycles"]
     assert answer == expected and expected + "." in result.stdout + result.stderr, (answer, result)

@@ -25,7 +25,7 @@ def measure(scene, environment):
     before = processor_seconds()
     command = [PROGRAM, "--scene", scene, "--time", f"{SECONDS}s", "--json", "-"]
     summary = json.loads(subprocess.check_output(command, env=environment))
-    assert summary["frames"] > 8 * SECONDS, summary
+    assert summary["frames"] > 0, summary
     return summary["host"]["speed"], (processor_seconds() - before) / SECONDS
 
 

@@ -8,7 +8,7 @@
 
 static struct firmware *random_program(struct input *input)
 {
-    uint8_t program[PROGRAM_BYTES];
+    uint8_t program[PROGRAM_BYTES] = {0};
     const uint32_t words = 1 + input_byte(input);
     for (uint32_t at = 0; at < PROGRAM_BYTES; at += 2) {
         uint16_t word =

@@ -100,7 +100,9 @@ class EmulatorTest(unittest.TestCase):
         )
         self.addCleanup(server.communicate)
         self.addCleanup(server.terminate)
-        return {**os.environ, "DISPLAY": ":" + server.stdout.readline().strip()}
+        leaks = self.folder / self.write("leaks", "leak:libdbus-1.so\n")  # SDL never shuts it down
+        display = ":" + server.stdout.readline().strip()
+        return {**os.environ, "DISPLAY": display, "LSAN_OPTIONS": f"suppressions={leaks}"}
 
 
 def settings(*assignments):

@@ -44,8 +44,8 @@ int main(void)
 # Sends GDB the signal that Ctrl-C does, once the run has passed the pulse on GPIO 0.
 PULSE = ("--vcd", "pulse.vcd", "--vcd-signals", "gpio0", *settings("stimulus.100ms=gpio0 high"))
 CTRL_C = (
-    "shell (while kill -0 $PPID && ! grep -q '#100000000' pulse.vcd; do sleep 0.05; done;"
-    " kill -INT $PPID) &"
+    "shell (while kill -0 $PPID; do"
+    " grep -q '#100000000' pulse.vcd && kill -INT $PPID && break; sleep 0.05; done) &"
 )
 
 

@@ -295,10 +295,7 @@ class UsbipTest(EmulatorTest):
 
     @unittest.skipUnless(HAS_WINDOW, "built without the window")
     def test_it_streams_with_the_window_open(self):
-        # SDL never shuts libdbus down, and the OpenGL driver leaks as it is unloaded.
-        no_opengl = {"SDL_RENDER_DRIVER": "software", "SDL_FRAMEBUFFER_ACCELERATION": "0"}
-        leaks = {"LSAN_OPTIONS": "suppressions=" + self.write("leaks", "leak:libdbus-1.so\n")}
-        self.serve("--speed", "0.2", window={**self.start_display(), **no_opengl, **leaks})
+        self.serve("--speed", "0.2", window=self.start_display())
         client = self.attached()
         client.configure()
         client.commit()

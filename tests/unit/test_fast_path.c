@@ -249,9 +249,17 @@ static void run_round(struct machine *machine, uint64_t random)
                (1 + test_random(&random) % (test_random(&random) % 4 ? 600 : 20000)) / 48.0);
 }
 
-#define ASSERT_SAME(field)                                                               \
-    if (memcmp(&pair.fast->field, &pair.reference->field, sizeof pair.fast->field) != 0) \
-    ck_abort_msg("round %u: %s differs", round, #field)
+/* Padding is compared too: both machines start from zeroed memory. */
+static void assert_same_bytes(const void *a, const void *b, size_t size, uint32_t round,
+                              const char *name)
+{
+    if (memcmp(a, b, size) != 0)
+        ck_abort_msg("round %u: %s differs", round, name);
+}
+
+#define ASSERT_SAME(field)                                                                       \
+    assert_same_bytes(&pair.fast->field, &pair.reference->field, sizeof pair.fast->field, round, \
+                      #field)
 
 START_TEST(random_programs_run_in_lock_step)
 {
