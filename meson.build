@@ -53,4 +53,6 @@ at76emu = executable(
 )
 
 subdir('emu/install')
-subdir('tests')
+if get_option('tests')
+  subdir('tests')
+endif

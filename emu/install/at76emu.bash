@@ -21,7 +21,7 @@ _at76emu_words() {
 _at76emu() {
     local command=run
     [[ $COMP_CWORD -eq 1 || ! ${COMP_WORDS[1]} =~ ^[a-z]+$ ]] || command=${COMP_WORDS[1]}
-    mapfile -t COMPREPLY < <(compgen -W "$(_at76emu_words "$1" "$command" "$2" "$3")" -- "$2")
+    mapfile -t COMPREPLY < <(compgen -W "$(_at76emu_words "$1" "$command" "$2" "$3" | tr " " "\n" | sort -u)" -- "$2")
     [[ ${COMPREPLY[0]:-} != *= ]] || compopt -o nospace 2>/dev/null
     return 0
 }

@@ -3,6 +3,7 @@ firmware_programs += {
   'lcd_counter': {'sources': files('lcd_counter.c')},
   'parallel_camera': {'sources': files('parallel_camera.c')},
   'still_camera': {'sources': files('still_camera.c')},
+  'still_mode': {'sources': files('still_mode.c')},
   'usb_button': {'sources': [files('usb_button.c'), usb_source]},
   'viewfinder': {'sources': files('viewfinder.c')},
 }

@@ -21,21 +21,20 @@ def processor_seconds():
 
 
 def measure(scene, environment):
-    """The pace, start-up included, and the share of one core."""
+    """The frames, the pace with start-up included, and the share of one core."""
     before = processor_seconds()
     command = [PROGRAM, "--scene", scene, "--time", f"{SECONDS}s", "--json", "-"]
     summary = json.loads(subprocess.check_output(command, env=environment))
-    assert summary["frames"] > 0, summary
-    return summary["host"]["speed"], (processor_seconds() - before) / SECONDS
+    return summary["frames"], summary["host"]["speed"], (processor_seconds() - before) / SECONDS
 
 
 xvfb = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x840x24", "-nolisten", "tcp", "-noreset"]
 with subprocess.Popen(xvfb, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
     try:
         display = {**os.environ, "DISPLAY": ":" + server.stdout.readline().strip()}
-        print("| Scene, in the window | Times real time | Share of one core |\n|---|---|---|")
+        print("| Scene, in the window | Frames | Times real time | Share of one core |\n|---|---|---|---|")
         for name in SCENES:
-            speed, share = measure(name, display)
-            print(f"| `{name}` | {speed:.2f} | {share:.0%} |", flush=True)
+            frames, speed, share = measure(name, display)
+            print(f"| `{name}` | {frames} | {speed:.2f} | {share:.0%} |", flush=True)
     finally:
         server.terminate()

@@ -11,6 +11,7 @@ if get_option('b_sanitize') == 'none'
       executable('seeded_chip', 'chip.c', 'seeded_main.c', dependencies: core),
       '16',
     ],
+    priority: 1, # the longest test starts first
     timeout: 600,
   )
 endif

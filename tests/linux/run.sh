@@ -88,7 +88,6 @@ start_emulator() {
 }
 
 [ "$(dpkg --print-architecture 2>/dev/null)" = amd64 ] || fail "this test needs Debian on amd64"
-"$here/../../dev" need qemu-system-x86 busybox-static cpio kmod socat usbip v4l-utils
 mkdir -p "$work"
 fetch_kernel
 make_initramfs

@@ -44,6 +44,16 @@ class Examples(EmulatorTest):
         summary = self.run_headless("lcd_counter", "--strict", "--frames", 12, *settings("lcd.fitted=on"))
         self.assertEqual("".join(note[1] for note in notes(summary, "lcd")), "012345678901")
 
+    def test_still_mode_brightens_downwards_as_the_exposures_grow(self):
+        scene = ("--scene", "flat", *settings("scene.lux=2"))
+        self.run_headless("still_mode", "--strict", "--ideal", *scene, "--frames", 1, "--out", "f.pgm", "--frame-log", "log")
+        (frame,) = self.frame_log("log")
+        rows = [sum(row) / 300 for row in self.picture("f.pgm").rows]
+        self.assertAlmostEqual(frame["exposure_us_min"], 15010, delta=2)
+        self.assertAlmostEqual(rows[0], rows[-1] * frame["exposure_us_min"] / frame["exposure_us_max"], delta=1)
+        self.assertEqual(rows, sorted(rows))
+        self.assertGreater(rows[-1], 50)
+
     def test_viewfinder_powers_the_converters_only_to_read(self):
         summary = self.run_headless("viewfinder", "--strict", "--time", "2.04s", "--out", "v.pgm")
         self.assertEqual(summary["frames"], 10)

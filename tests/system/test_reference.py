@@ -11,9 +11,13 @@ FIRMWARE = {
     "lcd_counter": settings("lcd.fitted=on"),
     "parallel_camera": settings("board.mode=parallel", "stimulus.200ms=parallel download"),
     "still_camera": settings("memory.kind=dataflash", "board.shutter=gpio1", "stimulus.50ms=gpio0 high"),
+    "still_mode": [],
     "usb_button": settings("stimulus.100ms=gpio0 high", "stimulus.150ms=usb suspend", "stimulus.200ms=gpio0 low"),
     "viewfinder": [],
 }
+
+# The other traces watch every instruction, so they never take the CPU's short cuts.
+TRACES = ("--vcd", "vcd", "--pcap", "pcap", "--pcap-packets", "--trace-from", "95ms", "--trace-to", "125ms")
 
 
 class Reference(EmulatorTest):
@@ -38,11 +42,16 @@ class Reference(EmulatorTest):
         for name in re.search(r"firmware is (.*)", listing).group(1).split(", "):
             with self.subTest(name):
                 self.assert_same(name, "--scene", "chart", "--time", "700ms", *FIRMWARE[name])
+                self.assert_same(name, "--scene", "chart", "--time", "125ms", *FIRMWARE[name], *TRACES)
 
     def test_every_bundled_scene(self):
         for scene in sorted((SOURCE / "scenes").glob("*.ini")):
             with self.subTest(scene.stem):
-                self.assertEqual(self.assert_same("--scene", scene.stem, "--frames", 2)["frames"], 2)
+                self.assertEqual(self.assert_same("--scene", scene.stem, "--frames", 2, *TRACES)["frames"], 2)
+
+    def test_traces_of_the_cpu(self):
+        logs = ("--instruction-log", "instructions", "--register-log", "registers", "--trace-from", "99ms", "--trace-to", "101ms")
+        self.assert_same("--frames", 1, "--profile", "profile", "--coverage", "coverage", *logs)
 
     def test_every_tap_and_mode(self):
         for options in (["--tap", "adc"], settings("host.format=2"), settings("host.frame=2")):

@@ -1,5 +1,7 @@
 """`at76emu run`: limits, outputs and exit statuses."""
 
+import json
+import os
 import signal
 import subprocess
 import time
@@ -93,6 +95,27 @@ class Run(EmulatorTest):
         self.assertIn('"stop": "interrupted"', summary)
         self.assertIn("interrupted", message)
         self.assertAlmostEqual(self.picture("f.pgm").mean(), self.frame_log("log")[-1]["mean"], places=6)
+
+    def test_a_closed_pipe_ends_the_run_and_keeps_the_other_outputs(self):
+        for option in ("--out", "--frame-log", "--vcd"):
+            with self.subTest(option):
+                script = f'"$0" --headless {option} - --compare last.ppm --json summary.json | head -c 1; exit $PIPESTATUS'
+                self.assertIn("Broken pipe", self.tool("bash", "-c", script, PROGRAM, status=2).stderr)
+                summary = json.loads(self.read("summary.json"))
+                self.assertEqual(summary["exit_status"], 2)
+                self.assertEqual((self.folder / "last.ppm").exists(), summary["frames"] > 0)
+                (self.folder / "last.ppm").unlink(missing_ok=True)
+
+    def test_progress_shows_on_a_terminal_and_not_in_a_pipe(self):
+        command = [PROGRAM, "--headless", "--speed", "0.1", "--time", "300ms"]
+        ours, theirs = os.openpty()
+        self.addCleanup(os.close, ours)
+        self.addCleanup(os.close, theirs)
+        on_terminal = subprocess.Popen(command, stderr=theirs)
+        self.assertEqual(self.tool(*command).stderr, "")
+        self.assertEqual(on_terminal.wait(60), 0)
+        os.set_blocking(ours, False)
+        self.assertRegex(os.read(ours, 4096).decode(), r"0\.[123] s, \d frames, \d+ %")
 
     def test_bad_options_and_outputs_are_refused_by_name(self):
         run = ["--headless", "--frames", 1]

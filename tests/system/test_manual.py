@@ -1,0 +1,66 @@
+"""The README and the manual: their commands run, their links lead somewhere, their lists are whole."""
+
+import os
+import re
+from pathlib import Path
+
+from harness import BUILD, PROGRAM, SOURCE, EmulatorTest
+
+PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+class Manual(EmulatorTest):
+    def run_page(self, name):
+        """Leaves out ./dev, which runs this test; .ci/run covers that."""
+        script = "".join(re.findall(r"```sh\n(.*?)```", (SOURCE / name).read_text(), re.S))
+        path = f"{Path(PROGRAM).parent}:{os.environ['PATH']}"
+        script = re.sub(r"^\./dev .*", "", script, flags=re.M)
+        self.tool("bash", "-euo", "pipefail", "-c", script, env={**os.environ, "PATH": path})
+
+    def names(self, pattern):
+        return sorted(path.stem for path in self.folder.glob(pattern))
+
+    def test_the_readmes_commands(self):
+        (self.folder / "build").symlink_to(BUILD)
+        (self.folder / "tests").symlink_to(SOURCE / "tests")
+        self.run_page("README.md")
+        self.assertEqual(self.names("*.png"), ["first", "propeller"])
+
+    def test_each_gallery_picture_has_its_command(self):
+        self.run_page("docs/gallery.md")
+        self.assertEqual(self.names("*.png"), sorted(path.stem for path in SOURCE.glob("docs/images/gallery/*")))
+
+    def test_the_video_commands(self):
+        self.run_page("docs/window.md")
+        self.assertEqual(self.names("*.*4*"), ["camera", "raw", "three"])
+
+    def test_links(self):
+        for page in PAGES:
+            for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+                with self.subTest(page=page.name, target=target, anchor=anchor):
+                    path = page.parent / target if target else page
+                    self.assertTrue(path.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(path))
+
+    def test_the_readme_lists_every_page(self):
+        for page in PAGES[1:]:
+            self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
+
+    def test_the_register_reference_is_current(self):
+        exported = self.tool(BUILD / "emu/tools/register_export", "markdown").stdout
+        self.assertTrue(exported == (SOURCE / "docs/registers.md").read_text(), "run ./dev docs")
+
+    def test_every_scene_and_scene_key_is_described(self):
+        listing = self.at76emu("settings", "--scene", "flat", "--set", "layer.a.type=rect").stdout
+        sections = re.findall(r"^\[(?:scene|layer a)\]\n(.*?)(?=^\[|\Z)", listing, re.M | re.S)
+        keys = re.findall(r"^(\w+) =", "".join(sections), re.M)
+        self.assertLessEqual({"lux", "rpm"}, set(keys))
+        page = (SOURCE / "docs/scenes.md").read_text()
+        names = keys + [path.stem for path in SOURCE.glob("scenes/*.ini")]
+        self.assertEqual([name for name in names if f"`{name}`" not in page], [])
