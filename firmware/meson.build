@@ -12,7 +12,6 @@ avr_flags = [
   '-std=gnu11',
   '-Os',
   '-gdwarf-2',
-  '-fdebug-prefix-map=' + meson.project_source_root() + '=.',
   '-ffunction-sections',
   '-fdata-sections',
   '-Wall',

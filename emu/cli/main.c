@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "session/file_clash.h"
 
 #include <errno.h>
 #include <string.h>
@@ -47,7 +48,8 @@ static int dispatch(const struct command *command, int argc, char **argv, struct
     command->list_options(tables);
     struct options options;
     int status = STATUS_OK;
-    if (!options_parse(&options, tables, argc, argv, error))
+    if (!options_parse(&options, tables, argc, argv, error) ||
+        !options_check_no_file_clash(&options, error))
         status = STATUS_BAD_INPUT;
     else if (options_value(&options, "help"))
         print_help(command, tables);
@@ -62,8 +64,6 @@ int main(int argc, char **argv)
     /* Both become write errors, which get a message and close the other files properly. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    if (argc == 2 && strcmp(argv[1], "--version") == 0)
-        return puts("at76emu " AT76EMU_VERSION) < 0 ? STATUS_BAD_INPUT : STATUS_OK;
 
     const struct command *command = commands[0];
     int skipped = 0;
@@ -74,7 +74,11 @@ int main(int argc, char **argv)
         }
     }
     struct error error = {""};
-    int status = dispatch(command, argc - skipped, argv + skipped, &error);
+    int status = STATUS_OK;
+    if (argc == 2 && strcmp(argv[1], "--version") == 0)
+        puts("at76emu " AT76EMU_VERSION);
+    else
+        status = dispatch(command, argc - skipped, argv + skipped, &error);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_OK) {
         error_set(&error, "standard output: cannot write: %s", strerror(errno));
         status = STATUS_BAD_INPUT;

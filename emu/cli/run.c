@@ -4,24 +4,25 @@
 #include "ui/window.h"
 
 /* Started, polled and finished in this order. The debugger is early, so that it has a say in every
- * stop, and is back from the past before the others finish. */
+ * stop, and is back from the past before the others finish. Those that empty a file on starting are
+ * last, so that a run which is refused loses nothing. */
 static const struct attachment *const attachments[] = {
     &progress_attachment,
     &gdb_attachment,
     &memory_files_attachment,
-    &console_attachment,
     &diagnostics_attachment,
     &pictures_attachment,
     &comparison_attachment,
-    &frame_log_attachment,
     &usbip_attachment,
     &watch_attachment,
+    &profile_attachment,
+    &coverage_attachment,
     &vcd_attachment,
     &pcap_attachment,
     &instruction_log_attachment,
     &register_log_attachment,
-    &profile_attachment,
-    &coverage_attachment,
+    &frame_log_attachment,
+    &console_attachment,
     NULL,
 };
 

@@ -69,8 +69,8 @@ static int run(const struct options *options, struct error *error)
     const char *folder = options->operands[0];
     if (!write_project(folder, error))
         return STATUS_BAD_INPUT;
-    printf("Wrote a firmware project. To see its picture:\n"
-           "  cd %s\n  make\n  at76emu firmware.elf --watch\n",
+    printf("Wrote a firmware project to %s. To see its picture, in that folder:\n"
+           "  make\n  at76emu firmware.elf --watch\n",
            folder);
     return STATUS_OK;
 }

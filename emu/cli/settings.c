@@ -48,8 +48,9 @@ const struct command settings_command = {
     .name = "settings",
     .operands = "[OPTIONS]",
     .summary = "Lists every setting with its value, range, unit and standing.\n"
-               "With no options the values are the defaults. The listing is a settings file.",
-    .example = "at76emu settings --set sensor.temperature=60 > hot.ini",
+               "With no options the values are the defaults. The listing is a settings file\n"
+               "that holds the whole scene too, so read it back with --scene.",
+    .example = "at76emu settings --scene fan --set sensor.temperature=60 > hot_fan.ini",
     .list_options = list_options,
     .run = run,
 };

@@ -74,6 +74,8 @@ static bool choose_tests(struct suite *suite, const struct options *options, str
         return FAIL(error, "--timeout: must be more than 0");
     if (junit && strcmp(junit, "-") == 0)
         return FAIL(error, "--junit: standard output is taken by TAP");
+    if (junit && file_has_extension(junit, ".lua"))
+        return FAIL(error, "--junit: %s is a test's name; give the report one of its own", junit);
     suite->jobs = (uint32_t)jobs;
     if ((junit && !file_check_writable(junit, error)) ||
         !suite_collect(suite, options->operands, options->operand_count, error))
@@ -89,6 +91,7 @@ static bool choose_tests(struct suite *suite, const struct options *options, str
 
 static int run_suite(struct suite *suite, const char *junit, struct error *error)
 {
+    suite->caught_signal = cli_catch_signals();
     tap_begin(suite);
     if (!suite_run(suite, tap_report, error))
         return STATUS_BAD_INPUT;
@@ -100,6 +103,10 @@ static int run_suite(struct suite *suite, const char *junit, struct error *error
     printf("# %zu passed, %zu failed\n", suite->count - failures, failures);
     if (junit && !junit_save(suite, junit, error))
         return STATUS_BAD_INPUT;
+    if (*suite->caught_signal) {
+        error_set(error, "interrupted; tests that had not finished count as failed");
+        return STATUS_SIGNAL + *suite->caught_signal;
+    }
     return failures ? STATUS_CHECK_FAILED : STATUS_OK;
 }
 

@@ -54,7 +54,8 @@ static void print_first(void *context, const struct diagnostic *entry)
     if (!map)
         return;
     diagnostic_print(stderr, entry, map);
-    if (!map->has_lines && !report->advised_on_lines)
+    const struct firmware *firmware = report->machine->firmware;
+    if (firmware && firmware->elf.data && !map->has_lines && !report->advised_on_lines)
         fputs("at76emu: for file names and line numbers, " SOURCE_MAP_ADVICE "\n", stderr);
     report->advised_on_lines |= !map->has_lines;
     source_map_free(map);

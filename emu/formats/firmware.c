@@ -41,10 +41,35 @@ static bool is_plain_text(const char *text)
     return length == 0 || text[length - 1] == '\n' || length > 8;
 }
 
-static bool starts_like_hex(const char *text)
+static bool has_hex_record(const char *text)
 {
-    text += strspn(text, " \t\n");
-    return text[0] == ':' && strspn(text + 1, "0123456789abcdefABCDEF") >= 8;
+    for (const char *line = text; line; line = strchr(line, '\n')) {
+        line += strspn(line, " \t\n");
+        if (line[0] == ':' && strspn(line + 1, "0123456789abcdefABCDEF") >= 8)
+            return true;
+    }
+    return false;
+}
+
+/* Any bytes would run as a raw binary, so the usual mix-ups are caught by their signatures. */
+static const char *foreign_kind(const uint8_t *data, size_t size)
+{
+    static const struct {
+        const char *start;
+        const char *kind;
+    } signatures[] = {
+        {"\x89PNG\r\n", "a picture; show it with --scene"},
+        {"\xFF\xD8\xFF\xE0", "a picture; show it with --scene"},
+        {"\xFF\xD8\xFF\xE1", "a picture; show it with --scene"},
+        {"\x1F\x8B\x08", "compressed; unpack it first"},
+        {"PK\3\4", "compressed; unpack it first"},
+    };
+    for (size_t i = 0; i < COUNT_OF(signatures); i++) {
+        const size_t length = strlen(signatures[i].start);
+        if (size > length && memcmp(data, signatures[i].start, length) == 0)
+            return signatures[i].kind;
+    }
+    return NULL;
 }
 
 static bool parse_by_content(struct firmware *firmware, const uint8_t *data, size_t size,
@@ -54,9 +79,11 @@ static bool parse_by_content(struct firmware *firmware, const uint8_t *data, siz
         return FAIL(error, "the file is empty");
     if (size >= 4 && memcmp(data, "\177ELF", 4) == 0)
         return firmware_parse_elf(firmware, data, size, error);
+    if (foreign_kind(data, size))
+        return FAIL(error, "this is %s", foreign_kind(data, size));
 
     char *text = text_decode(data, size, error);
-    const bool is_hex = text && (starts_like_hex(text) || is_plain_text(text));
+    const bool is_hex = text && (has_hex_record(text) || is_plain_text(text));
     const bool ok = is_hex ? firmware_parse_hex(firmware, text, error)
                            : firmware_place(firmware, 0, data, size, error);
     free(text);

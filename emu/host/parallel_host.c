@@ -9,6 +9,21 @@ static void begin_job(struct parallel_host *host, const struct host_link *link,
     host_schedule_in(link, EVENT_PARALLEL_HOST, seconds);
 }
 
+/* Data waits until firmware has read all earlier mail, and a command for the command before it. A
+ * sleeping chip reads nothing until a command has woken it, so nothing waits for that. */
+static bool may_post(const struct parallel_host *host, const struct chip *chip)
+{
+    const bool *pending = chip->state.parallel.pending;
+    const enum mailbox box = host->queue[host->posted % PARALLEL_QUEUE].box;
+    return host->posted != host->queued &&
+           (!chip_signal(chip, SIGNAL_OSCILLATOR) || !(pending[MAIL_HOST_COMMAND] || pending[box]));
+}
+
+static bool only_sends_mail(const struct host_link *link)
+{
+    return link->config->plug != HOST_AUTO;
+}
+
 static void look_for_work(struct parallel_host *host, const struct host_link *link)
 {
     const struct chip_state *chip = &link->chip->state;
@@ -17,13 +32,11 @@ static void look_for_work(struct parallel_host *host, const struct host_link *li
     const bool *pending = chip->parallel.pending;
     const bool is_awake = chip_signal(link->chip, SIGNAL_OSCILLATOR);
     const struct line_fifo_side *side = line_fifo_waiting_side(&chip->fifo);
-    /* Mail keeps its order, but a sleeping chip reads nothing until a command has woken it. */
-    const bool may_post = !is_awake || !(pending[MAIL_HOST_COMMAND] || pending[MAIL_HOST_DATA]);
     if (pending[MAIL_CHIP_COMMAND] || pending[MAIL_CHIP_DATA]) {
         begin_job(host, link, JOB_COLLECT, link->config->word_s);
-    } else if (host->posted != host->queued && may_post) {
+    } else if (may_post(host, link->chip)) {
         begin_job(host, link, JOB_POST, link->config->word_s);
-    } else if (side && is_awake) {
+    } else if (side && is_awake && !only_sends_mail(link)) {
         const uint32_t words = link->config->ten_bits ? side->length : (side->length + 1) / 2;
         begin_job(host, link, JOB_DRAIN, words * link->config->word_s);
     }
@@ -51,6 +64,8 @@ void parallel_host_reset(struct parallel_host *host, const struct host_link *lin
 void parallel_host_signal(struct parallel_host *host, const struct host_link *link,
                           enum chip_signal signal, uint32_t value)
 {
+    if (only_sends_mail(link) && host->queued == 0)
+        return;
     if (signal == SIGNAL_IN_RESET && !value) {
         host->frame_samples = 0;
         begin_job(host, link, JOB_GREET, link->config->attach_delay_s);
@@ -74,6 +89,8 @@ static void post(struct parallel_host *host, const struct host_link *link)
     const uint8_t value = host->queue[host->posted++ % PARALLEL_QUEUE].value;
     if (box == MAIL_HOST_COMMAND && (value & (PP_CMD_TAKE_IMAGE | PP_CMD_ABORT)))
         host->frame_samples = 0;
+    if (link->chip->state.parallel.pending[box])
+        host_note(link, "%02x replaces mail that the sleeping chip has not read", value);
     chip_parallel_post(link->chip, box, value);
 }
 
@@ -115,7 +132,7 @@ void parallel_host_event(struct parallel_host *host, const struct host_link *lin
         drain(host, link);
         break;
     case JOB_GREET:
-        if (link->config->take_image)
+        if (link->config->take_image && !only_sends_mail(link))
             parallel_host_send(host, link, MAIL_HOST_COMMAND, PP_CMD_TAKE_IMAGE);
         break;
     case JOB_END_RESET:

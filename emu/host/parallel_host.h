@@ -32,7 +32,8 @@ struct parallel_host {
     (SIGNAL_BIT(SIGNAL_PARALLEL_STATUS) | SIGNAL_BIT(SIGNAL_IN_RESET) | \
      SIGNAL_BIT(SIGNAL_OSCILLATOR))
 
-/* Mail goes out in order, each byte once firmware has read the one before. */
+/* Mail goes out in order, as firmware makes room for it. With HOST_NONE the host is absent until
+ * this is first called, and then only exchanges mail. */
 void parallel_host_send(struct parallel_host *host, const struct host_link *link, enum mailbox box,
                         uint8_t value);
 void parallel_host_reset(struct parallel_host *host, const struct host_link *link);

@@ -56,8 +56,10 @@ void usb_host_detach(struct usb_host *host, const struct host_link *link)
 
 void usb_host_suspend(struct usb_host *host, const struct host_link *link)
 {
-    if (host->wanted != BUS_RUNNING)
+    if (host->wanted != BUS_RUNNING) {
+        host_note(link, "suspend ignored: the bus is unplugged, in reset, suspended or resuming");
         return;
+    }
     host->wanted = BUS_SUSPENDED;
     wake(host, link);
 }
@@ -209,7 +211,8 @@ static void follow_standard_request(struct usb_host *host, const struct host_lin
                (setup->request_type == 1 && setup->request == USB_SET_INTERFACE)) {
         for (uint32_t endpoint = 1; endpoint < USB_PIPES; endpoint++) {
             struct usb_pipe *pipe = &host->pipes[endpoint];
-            pipe->toggle &= setup->request == USB_SET_INTERFACE && pipe->interface != setup->index;
+            if (setup->request == USB_SET_CONFIGURATION || pipe->interface == setup->index)
+                pipe->toggle = false;
         }
     }
 }

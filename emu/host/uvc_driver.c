@@ -27,8 +27,10 @@ static bool is_video_descriptor(const struct descriptor_walk *walk, uint8_t subc
 }
 
 static void find_video_interface(struct uvc_driver *driver,
-                                 const struct usb_descriptors *descriptors)
+                                 const struct usb_descriptors *descriptors,
+                                 const struct host_link *link)
 {
+    bool is_camera = false;
     driver->video_endpoint = 0;
     driver->probe_bytes = 26;
     struct descriptor_walk walk = {.descriptors = descriptors};
@@ -41,7 +43,10 @@ static void find_video_interface(struct uvc_driver *driver,
             driver->interface = walk.interface;
             driver->video_endpoint = walk.at[2];
         }
+        is_camera |= walk.class == VIDEO_CLASS;
     }
+    if (is_camera && !driver->video_endpoint)
+        host_note(link, "no video: no streaming interface has a bulk IN endpoint in setting 0");
 }
 
 /* Looks up the format and frame that the probe names, and puts their default interval in it. */
@@ -68,8 +73,9 @@ static bool find_format(struct uvc_driver *driver, const struct usb_descriptors 
     }
     host_note(link,
               "no video: format %d, frame %d is not offered as 8-bit grey or YUY2 of at most %d "
-              "bytes",
-              driver->probe[PROBE_FORMAT], driver->probe[PROBE_FRAME], UVC_FRAME_BYTES);
+              "bytes and %d rows",
+              driver->probe[PROBE_FORMAT], driver->probe[PROBE_FRAME], UVC_FRAME_BYTES,
+              UVC_FRAME_ROWS);
     return false;
 }
 
@@ -114,7 +120,7 @@ static void enter(struct uvc_driver *driver, const struct usb_descriptors *descr
 void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
                       struct usb_host *host, const struct host_link *link)
 {
-    find_video_interface(driver, descriptors);
+    find_video_interface(driver, descriptors, link);
     enter(driver, descriptors, host, link, UVC_CONFIGURE);
 }
 
@@ -205,6 +211,17 @@ static void after_interrupt(struct usb_host *host, const struct host_link *link,
     usb_host_transfer(host, link, USB_DIRECTION_IN | pipe->endpoint, NULL, pipe->max_packet);
 }
 
+/* The error bit is firmware's own decision, and no news to its author. */
+static void take_video(struct uvc_stream *stream, const struct host_link *link,
+                       const struct usb_pipe *pipe)
+{
+    const enum uvc_fault known = stream->last_fault;
+    if (uvc_stream_take(stream, pipe))
+        link->frame_done(link->context);
+    if (stream->last_fault != known && stream->last_fault != UVC_ERROR_BIT)
+        host_note(link, "dropped a frame: %s", uvc_fault_text(stream->last_fault));
+}
+
 void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
                          struct usb_host *host, const struct host_link *link,
                          const struct usb_pipe *pipe)
@@ -216,8 +233,7 @@ void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors
     } else if (driver->step != UVC_STREAMING) {
         return; /* the descriptors gave this endpoint two types */
     } else if (pipe->status == TRANSFER_DONE) {
-        if (uvc_stream_take(&driver->stream, pipe))
-            link->frame_done(link->context);
+        take_video(&driver->stream, link, pipe);
         read_video(driver, host, link);
     } else {
         host_note(link, "video endpoint failed: %s; starting the stream again",

@@ -12,7 +12,20 @@ void uvc_stream_begin(struct uvc_stream *stream, struct uvc_format format, uint3
     stream->max_payload = max_payload;
     stream->payload_bytes = 0;
     stream->frame_bytes = 0;
-    stream->frame_is_bad = false;
+    stream->flags = 0;
+    stream->fault = UVC_NO_FAULT;
+}
+
+const char *uvc_fault_text(enum uvc_fault fault)
+{
+    static const char *const texts[] = {
+        [UVC_NO_FAULT] = "",
+        [UVC_WRONG_SIZE] = "its size was not the one in the descriptors",
+        [UVC_BAD_HEADER] = "a payload header had an impossible length",
+        [UVC_SAME_FRAME_ID] = "its frame id bit was that of the frame before",
+        [UVC_ERROR_BIT] = "firmware set the error bit",
+    };
+    return texts[fault];
 }
 
 uint32_t uvc_stream_transfer_bytes(const struct uvc_stream *stream, uint32_t max_packet)
@@ -24,15 +37,16 @@ uint32_t uvc_stream_transfer_bytes(const struct uvc_stream *stream, uint32_t max
 
 static bool end_frame(struct uvc_stream *stream)
 {
-    const bool is_whole =
-        !stream->frame_is_bad &&
-        stream->frame_bytes == uvc_row_bytes(&stream->format) * stream->format.height;
-    if (is_whole)
+    const bool is_whole = !stream->fault && stream->frame_bytes == uvc_row_bytes(&stream->format) *
+                                                                       stream->format.height;
+    if (is_whole) {
         stream->frames[stream->delivered++ & 1].format = stream->format;
-    else if (stream->frame_bytes > 0)
+    } else if (stream->frame_bytes > 0 || stream->fault == UVC_WRONG_SIZE) {
         stream->dropped++;
+        stream->last_fault = stream->fault ? stream->fault : UVC_WRONG_SIZE;
+    }
     stream->frame_bytes = 0;
-    stream->frame_is_bad = false;
+    stream->fault = UVC_NO_FAULT;
     return is_whole;
 }
 
@@ -43,7 +57,7 @@ static void append(struct uvc_stream *stream, const struct usb_pipe *pipe, uint3
     const uint32_t start = stream->frame_bytes;
     const uint32_t end = start + pipe->actual - skip;
     if (end > row_bytes * stream->format.height) {
-        stream->frame_is_bad = true;
+        stream->fault = UVC_WRONG_SIZE;
         return;
     }
     memcpy(frame->bytes + start, pipe->data + skip, end - start);
@@ -65,13 +79,16 @@ bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe)
             return false;
         header_bytes = pipe->data[0];
         if (header_bytes < 2 || header_bytes > pipe->actual) {
-            stream->frame_is_bad = true;
+            stream->fault = UVC_BAD_HEADER;
             return false;
         }
         if ((pipe->data[1] ^ stream->flags) & FLAG_FRAME_ID)
             completed = end_frame(stream);
+        else if (stream->flags & FLAG_END_OF_FRAME)
+            stream->fault = UVC_SAME_FRAME_ID;
         stream->flags = pipe->data[1];
-        stream->frame_is_bad |= (stream->flags & FLAG_ERROR) != 0;
+        if (stream->flags & FLAG_ERROR)
+            stream->fault = UVC_ERROR_BIT;
     }
     append(stream, pipe, header_bytes);
 

@@ -1,11 +1,13 @@
-/* USB Video Class bulk payloads to frames. A frame of the wrong size, or marked as bad, is dropped.
- */
+/* USB Video Class bulk payloads to frames. As in Linux, a frame is dropped if it has the wrong
+ * size, the error bit, or the frame id of one that has already ended. */
 #pragma once
 
 #include "host/usb_pipe.h"
 
 #define UVC_FRAME_BYTES (384 * 1024)
 #define UVC_FRAME_ROWS 1024
+
+enum uvc_fault { UVC_NO_FAULT, UVC_WRONG_SIZE, UVC_BAD_HEADER, UVC_SAME_FRAME_ID, UVC_ERROR_BIT };
 
 struct uvc_format {
     uint32_t width;
@@ -24,9 +26,10 @@ struct uvc_stream {
     uint32_t max_payload;
     uint32_t payload_bytes; /* of the present payload; 0 between payloads */
     uint32_t frame_bytes;
-    uint8_t flags; /* of the present or last payload */
-    bool frame_is_bad;
-    uint64_t delivered; /* its lowest bit names the frame being filled */
+    uint8_t flags;             /* of the present or last payload */
+    enum uvc_fault fault;      /* of the present frame */
+    enum uvc_fault last_fault; /* of the latest dropped one */
+    uint64_t delivered;        /* its lowest bit names the frame being filled */
     uint64_t dropped;
     struct uvc_frame frames[2];
 };
@@ -43,6 +46,8 @@ uint32_t uvc_stream_transfer_bytes(const struct uvc_stream *stream, uint32_t max
 
 /* Takes a finished transfer. Returns true if that completed a frame. */
 bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe);
+
+const char *uvc_fault_text(enum uvc_fault fault);
 
 /* Meaningful once a frame has been delivered. */
 static inline const struct uvc_frame *uvc_stream_latest(const struct uvc_stream *stream)

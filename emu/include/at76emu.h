@@ -4,6 +4,7 @@
  *
  * The same calls give the same results on every run. Cameras share nothing, so each thread can
  * have its own. Nothing here prints or exits. Times are emulated seconds; 48 MHz is their grain.
+ * A pointer may be NULL only where this file says so.
  */
 #ifndef AT76EMU_H
 #define AT76EMU_H

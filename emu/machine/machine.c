@@ -34,18 +34,24 @@ static void catch_up_usb(void *context)
 static void on_event(void *context, enum event event)
 {
     struct machine *machine = context;
-    if (event == EVENT_STIMULUS) /* which goes before the host's event of the same tick */
-        usb_host_catch_up(&machine->world.usb.host, &machine->link, machine_now(machine) - 1);
-    else if (event == EVENT_USB_DRIVER)
-        catch_up_usb(machine);
-    if (event == EVENT_USB_HOST)
+    switch (event) {
+    case EVENT_USB_HOST:
         usb_host_event(&machine->world.usb.host, &machine->link);
-    else if (event == EVENT_USB_DRIVER)
+        break;
+    case EVENT_USB_DRIVER:
+        catch_up_usb(machine);
         usb_stack_timer(&machine->world.usb, &machine->link, machine->usb_client);
-    else if (event == EVENT_PARALLEL_HOST)
+        break;
+    case EVENT_PARALLEL_HOST:
         parallel_host_event(&machine->world.parallel, &machine->link);
-    else
+        break;
+    case EVENT_STIMULUS: /* which goes before the host's event of the same tick */
+        usb_host_catch_up(&machine->world.usb.host, &machine->link, machine_now(machine) - 1);
         board_event(machine, event);
+        break;
+    default:
+        board_event(machine, event);
+    }
 }
 
 static void on_signal(void *context, uint64_t tick, enum chip_signal signal, uint32_t value)
@@ -56,7 +62,7 @@ static void on_signal(void *context, uint64_t tick, enum chip_signal signal, uin
         board_signal(machine, signal, value);
     else if (!is_parallel(machine))
         usb_stack_signal(&machine->world.usb, &machine->link, signal, value);
-    else if (machine->settings->host.plug == HOST_AUTO)
+    else
         parallel_host_signal(&machine->world.parallel, &machine->link, signal, value);
 }
 

@@ -16,8 +16,8 @@ struct kept_frame {
     struct picture picture; /* without pixels if the slot is free */
     size_t number;
     uint64_t last_use;
-    float texels_per_u;
-    float texels_per_v;
+    double texels_per_u;
+    double texels_per_v;
 };
 
 struct footage {
@@ -34,30 +34,30 @@ struct footage {
     uint64_t uses;
 };
 
-static float overlap(float from, float to, uint32_t texel)
+static float overlap(double from, double to, uint32_t texel)
 {
-    return (to < (float)texel + 1 ? to : (float)texel + 1) -
-           (from > (float)texel ? from : (float)texel);
+    return (float)((to < texel + 1 ? to : texel + 1) - (from > texel ? from : texel));
 }
 
-static float within(float value, float low, float high)
+static double within(double value, double low, double high)
 {
     return value < low ? low : value > high ? high : value;
 }
 
-/* `scale` times the integral over a box, in texels. */
-static struct rgba integrate(const struct picture *picture, float left, float right, float top,
-                             float bottom, float scale)
+/* `scale` times the integral over a box, in texels. A float could not place the edges of a box that
+ * is a small part of a texel, thousands of texels in. */
+static struct rgba integrate(const struct picture *picture, double left, double right, double top,
+                             double bottom, float scale)
 {
-    left = within(left, 0, (float)picture->width);
-    right = within(right, 0, (float)picture->width);
-    top = within(top, 0, (float)picture->height);
-    bottom = within(bottom, 0, (float)picture->height);
+    left = within(left, 0, picture->width);
+    right = within(right, 0, picture->width);
+    top = within(top, 0, picture->height);
+    bottom = within(bottom, 0, picture->height);
     struct rgba sum = {0};
-    for (uint32_t y = (uint32_t)top; (float)y < bottom; y++) {
+    for (uint32_t y = (uint32_t)top; y < bottom; y++) {
         const struct rgba *row = picture->pixels + (size_t)y * picture->width;
         const float height = overlap(top, bottom, y) * scale;
-        for (uint32_t x = (uint32_t)left; (float)x < right; x++) {
+        for (uint32_t x = (uint32_t)left; x < right; x++) {
             const float weight = overlap(left, right, x) * height;
             for (uint32_t i = 0; i < 4; i++)
                 sum.value[i] += row[x].value[i] * weight;
@@ -72,19 +72,18 @@ static bool shrink(struct kept_frame *frame, struct error *error)
     const struct picture *from = &frame->picture;
     if (frame->texels_per_u < 2 && frame->texels_per_v < 2)
         return true;
-    struct picture to = {(uint32_t)ceilf((float)from->width / fmaxf(frame->texels_per_u, 1)),
-                         (uint32_t)ceilf((float)from->height / fmaxf(frame->texels_per_v, 1)),
-                         NULL};
+    struct picture to = {(uint32_t)ceil(from->width / fmax(frame->texels_per_u, 1)),
+                         (uint32_t)ceil(from->height / fmax(frame->texels_per_v, 1)), NULL};
     to.pixels = malloc(sizeof *to.pixels * to.width * to.height);
     if (!to.pixels)
         return FAIL_MEMORY(error);
-    const float across = (float)from->width / (float)to.width;
-    const float down = (float)from->height / (float)to.height;
+    const double across = (double)from->width / to.width;
+    const double down = (double)from->height / to.height;
     for (uint32_t y = 0; y < to.height; y++) {
         for (uint32_t x = 0; x < to.width; x++)
             to.pixels[(size_t)y * to.width + x] =
-                integrate(from, (float)x * across, (float)(x + 1) * across, (float)y * down,
-                          (float)(y + 1) * down, 1 / (across * down));
+                integrate(from, x * across, (x + 1) * across, y * down, (y + 1) * down,
+                          (float)(1 / (across * down)));
     }
     picture_free(&frame->picture);
     frame->picture = to;
@@ -106,8 +105,8 @@ static bool decode(const struct footage *footage, size_t number, struct kept_fra
     double down = frame->picture.height / footage->height;
     if (footage->fit != FIT_STRETCH)
         across = down = footage->fit == FIT_COVER ? fmin(across, down) : fmax(across, down);
-    frame->texels_per_u = (float)across;
-    frame->texels_per_v = (float)down;
+    frame->texels_per_u = across;
+    frame->texels_per_v = down;
     return !footage->may_shrink || shrink(frame, error);
 }
 
@@ -210,7 +209,7 @@ static double stride_of(const struct footage *footage, double span_s)
 
 double footage_hold_s(const struct footage *footage, double span_s)
 {
-    return footage->fps > 0 ? stride_of(footage, span_s) / footage->fps : (double)INFINITY;
+    return footage->fps > 0 ? stride_of(footage, span_s) / footage->fps : HUGE_VAL;
 }
 
 void footage_seek(struct footage *footage, double t, double span_s)
@@ -239,14 +238,15 @@ struct rgba footage_mean(const struct footage *footage, float u, float v, float 
                          float half_v)
 {
     const struct kept_frame *frame = footage->shown;
-    const float edge_u = (float)footage->width / 2;
-    const float edge_v = (float)footage->height / 2;
-    const float centre_x = (float)frame->picture.width / 2;
-    const float centre_y = (float)frame->picture.height / 2;
-    return integrate(&frame->picture,
-                     centre_x + within(u - half_u, -edge_u, edge_u) * frame->texels_per_u,
-                     centre_x + within(u + half_u, -edge_u, edge_u) * frame->texels_per_u,
-                     centre_y + within(v - half_v, -edge_v, edge_v) * frame->texels_per_v,
-                     centre_y + within(v + half_v, -edge_v, edge_v) * frame->texels_per_v,
-                     1 / (4 * half_u * half_v * frame->texels_per_u * frame->texels_per_v));
+    const double edge_u = footage->width / 2;
+    const double edge_v = footage->height / 2;
+    const double centre_x = frame->picture.width / 2.0;
+    const double centre_y = frame->picture.height / 2.0;
+    return integrate(
+        &frame->picture,
+        centre_x + within((double)(u - half_u), -edge_u, edge_u) * frame->texels_per_u,
+        centre_x + within((double)(u + half_u), -edge_u, edge_u) * frame->texels_per_u,
+        centre_y + within((double)(v - half_v), -edge_v, edge_v) * frame->texels_per_v,
+        centre_y + within((double)(v + half_v), -edge_v, edge_v) * frame->texels_per_v,
+        1 / (4 * half_u * half_v * (float)(frame->texels_per_u * frame->texels_per_v)));
 }

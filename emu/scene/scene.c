@@ -109,7 +109,8 @@ struct layer *scene_layer(struct scene *scene, const char *name, struct error *e
             return &scene->layers[i];
     }
     if (!name[0] || strlen(name) >= LAYER_NAME_BYTES) {
-        error_set(error, "a layer needs a name of 1 to %d bytes", LAYER_NAME_BYTES - 1);
+        error_set(error, "a layer needs a name of 1 to %d bytes, not %zu", LAYER_NAME_BYTES - 1,
+                  strlen(name));
         return NULL;
     }
     if (scene->layer_count == SCENE_LAYER_LIMIT) {

@@ -56,10 +56,12 @@ bool sprite_init(struct sprite *sprite, const struct layer *layer, const struct 
     sprite->is_still = motion_is_still(&sprite->motion) && layer->type != LAYER_VIDEO;
     linear_color(layer->color, layer->brightness, sprite->color);
     linear_color(layer->color2, layer->brightness, sprite->color2);
-    if (layer->type == LAYER_STARS)
-        return scatter_stars(sprite, error);
-    if (layer->type != LAYER_PICTURE && layer->type != LAYER_VIDEO)
-        return true;
+    const bool shows_file = layer->type == LAYER_PICTURE || layer->type == LAYER_VIDEO;
+    if (layer->file[0] && !shows_file)
+        return FAIL(error, "[layer %s] names a file, so it needs type = picture or video",
+                    layer->name);
+    if (!shows_file)
+        return layer->type != LAYER_STARS || scatter_stars(sprite, error);
     sprite->footage = footage_open(layer, sprite->is_still, error);
     return sprite->footage;
 }

@@ -1,6 +1,7 @@
 program_sources += files(
   'comparison.c',
   'console.c',
+  'file_clash.c',
   'frame_log.c',
   'listener.c',
   'memory_files.c',

@@ -53,12 +53,15 @@ bool options_parse(struct options *options, const struct option_spec *const *tab
         const char *equals = strchr(argv[i], '=');
         if (equals && !spec->argument)
             return FAIL(error, "--%s takes no value", spec->name);
-        if (!equals && spec->argument && i + 1 == argc)
+        if (!equals && spec->argument && (i + 1 == argc || strncmp(argv[i + 1], "--", 2) == 0))
             return FAIL(error, "--%s needs %s", spec->name, spec->argument);
         const char *value = equals ? equals + 1 : "";
         if (!equals && spec->argument)
             value = argv[++i];
-        options->given[options->given_count++] = (struct given_option){spec->name, value};
+        const bool names_file =
+            spec->argument && (strstr(spec->argument, "FILE") || strstr(spec->argument, "PATTERN"));
+        options->given[options->given_count++] =
+            (struct given_option){spec->name, value, names_file};
     }
     return true;
 }

@@ -18,6 +18,7 @@ struct option_spec {
 struct given_option {
     const char *name;
     const char *value; /* "" for a flag */
+    bool names_file;
 };
 
 struct options {

@@ -72,7 +72,7 @@ static bool finish(void *self, struct session *session, json_t *summary, struct 
 }
 
 static const struct option_spec options[] = {
-    {"out", "PATTERN", "save f%03d.pgm, .png or .fits (without % the last); .y4m or - for video"},
+    {"out", "PATTERN", "f%03d.pgm, .ppm, .png or .fits (without % the last); .y4m or - for video"},
     {"color", NULL, "recover colour and square pixels in what --out writes"},
     {0},
 };

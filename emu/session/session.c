@@ -73,7 +73,8 @@ static bool load_firmware(struct session *session, struct error *error)
 {
     const struct options *options = session->options;
     if (options->operand_count > 1)
-        return FAIL(error, "one firmware is enough; '%s' is a second", options->operands[1]);
+        return FAIL(error, "'%s' is not a command, and '%s' would be a second firmware; see --help",
+                    options->operands[0], options->operands[1]);
     if (options->operand_count == 0 &&
         (options_value(options, "flash") || options_value(options, "eeprom")))
         return true;
@@ -84,6 +85,19 @@ static bool load_firmware(struct session *session, struct error *error)
     if (firmware->note[0])
         fprintf(stderr, "at76emu: %s: %s\n", session->firmware_name, firmware->note);
     machine_load_firmware(session->machine, firmware);
+    return true;
+}
+
+/* Before any of the streams is opened, which empties it. */
+static bool check_outputs(const struct options *options, struct error *error)
+{
+    static const char *const outputs[] = {
+        "json", "vcd", "pcap", "instruction-log", "register-log", "frame-log", "serial-out"};
+    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
+        const char *path = options_value(options, outputs[i]);
+        if (path && !file_check_writable(path, error))
+            return false;
+    }
     return true;
 }
 
@@ -109,11 +123,9 @@ bool session_start(struct session *session, const struct options *options,
 {
     *session = (struct session){
         .options = options, .caught_signal = caught_signal, .started_wall_s = wall_clock_seconds()};
-    const char *summary_path = options_value(options, "json");
     struct error error;
     if (read_limits(session, &error) && build_machine(session, &error) &&
-        load_firmware(session, &error) &&
-        (!summary_path || file_check_writable(summary_path, &error)) &&
+        load_firmware(session, &error) && check_outputs(options, &error) &&
         attach(session, attachments, &error))
         return true;
     session_fail(session, &error);

@@ -1,5 +1,7 @@
 #include "session/settings_options.h"
 
+#include "base/text.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,6 +14,25 @@ const struct option_spec settings_options[] = {
     {0},
 };
 
+/* A slip in a layer's name would otherwise paint the whole view white, and say nothing. */
+static bool assign(struct settings *settings, const char *assignment, struct error *error)
+{
+    const struct scene *scene = &settings->scene;
+    const uint32_t layers = scene->layer_count;
+    if (!settings_assign(settings, assignment, error))
+        return FAIL_IN(error, "--set");
+    if (layers == 0 || scene->layer_count == layers || strcasestr(assignment, ".type="))
+        return true;
+    struct nearest_name nearest = {.wanted = scene->layers[layers].name};
+    for (uint32_t i = 0; i < layers; i++)
+        nearest_name_consider(&nearest, scene->layers[i].name);
+    fprintf(
+        stderr,
+        "at76emu: --set adds the layer '%s'; set its type first if you mean that, and not '%s'\n",
+        nearest.wanted, nearest.best);
+    return true;
+}
+
 static bool apply(struct settings *settings, const struct options *options, const char *scene,
                   struct error *error)
 {
@@ -22,8 +43,8 @@ static bool apply(struct settings *settings, const struct options *options, cons
         if (strcmp(option->name, "config") == 0 &&
             !settings_read_file(settings, option->value, error))
             return false;
-        if (strcmp(option->name, "set") == 0 && !settings_assign(settings, option->value, error))
-            return FAIL_IN(error, "--set");
+        if (strcmp(option->name, "set") == 0 && !assign(settings, option->value, error))
+            return false;
     }
     if (options_value(options, "ideal"))
         settings_make_ideal(settings);

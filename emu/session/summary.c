@@ -81,15 +81,19 @@ static void explain_timeout(const struct session *session)
     const struct machine *machine = session->machine;
     const struct world_state *world = &machine->world;
     const enum tap tap = machine_resolve_tap(machine, machine->tap);
-    const char *hint = "";
-    if (world->taps.frames[TAP_FIFO] == 0)
-        hint = "; firmware never scanned a whole window";
-    else if (tap == TAP_USB && world->usb.camera.stream.dropped > 0)
-        hint = "; the host dropped frames for their size or their error bit";
+    fprintf(stderr, "at76emu: no frame for %g s", ticks_to_seconds(session->timeout_ticks));
+    if (tap == TAP_USB && world->usb.camera.stream.dropped > 0)
+        fprintf(stderr, "; the host dropped the last because %s",
+                uvc_fault_text(world->usb.camera.stream.last_fault));
+    else if (world->taps.frames[TAP_FIFO] == 0)
+        fputs("; firmware never scanned a whole window", stderr);
     else if (tap == TAP_USB || tap == TAP_PARALLEL)
-        hint = "; --tap fifo shows what the sensor scanned";
-    fprintf(stderr, "at76emu: no frame at the %s tap for %g s%s\n", tap_names[tap],
-            ticks_to_seconds(session->timeout_ticks), hint);
+        fprintf(stderr, " at the %s tap; --tap fifo shows what the sensor scanned", tap_names[tap]);
+    if (options_value(session->options, "usbip"))
+        fputs("; is a USB/IP client attached and streaming?", stderr);
+    else if (machine->settings->host.plug != HOST_AUTO && world->taps.frames[TAP_FIFO] == 0)
+        fputs("; does it wait for the host that was left out?", stderr);
+    fputc('\n', stderr);
 }
 
 static void say_last_words(const struct session *session)

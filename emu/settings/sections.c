@@ -66,7 +66,6 @@ static const struct setting memory_settings[] = {
                    "dataflash"),
     NUMBER_SETTING("spi_clock", spi_hz, 'A', 1e4, 24e6, "Hz",
                    "Rounded to a whole number of 48 MHz ticks"),
-    DURATION_SETTING("eeprom_write", eeprom_write_s, 'A', 0, 1, "Writing an EEPROM page"),
     DURATION_SETTING("flash_transfer", flash_transfer_s, 'A', 0, 1,
                      "DataFlash page to buffer, or compare"),
     DURATION_SETTING("flash_program", flash_program_s, 'A', 0, 1, "Programming an erased page"),

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define LAYER_WORD "layer"
@@ -78,6 +79,34 @@ bool settings_assign(struct settings *settings, const char *assignment, struct e
     return ok || FAIL_IN(error, "%s", assignment);
 }
 
+static bool starts_as_text(const char *path)
+{
+    uint8_t start[256];
+    struct error ignored;
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return true;
+    char *text = text_decode(start, fread(start, 1, sizeof start, file), &ignored);
+    const bool is_text = text;
+    free(text);
+    fclose(file);
+    return is_text;
+}
+
+static bool read_scene_file(struct settings *settings, const char *path, struct error *error)
+{
+    struct stat status;
+    const bool is_plain = stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    if (is_plain && status.st_size == 0)
+        return FAIL(error, "%s: the file is empty", path);
+    if (settings_read_file(settings, path, error))
+        return true;
+    if (is_plain && !starts_as_text(path))
+        error_set(error, "%s: not a scene file, PNG, JPEG, PNM or Y4M; convert it to one of those",
+                  path);
+    return false;
+}
+
 bool settings_load_scene(struct settings *settings, const char *name, struct error *error)
 {
     scene_init(&settings->scene);
@@ -91,7 +120,7 @@ bool settings_load_scene(struct settings *settings, const char *name, struct err
     }
     if (file_is_picture(name) || file_is_y4m(name))
         return scene_show_file(&settings->scene, name, error);
-    return settings_read_file(settings, name, error);
+    return read_scene_file(settings, name, error);
 }
 
 void settings_make_ideal(struct settings *settings)

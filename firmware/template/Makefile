@@ -19,7 +19,7 @@ firmware.elf: $(SOURCES) $(wildcard *.h sdk/*.h) sdk/at76c402.ld Makefile
 	avr-gcc $(CHIP_FLAGS) $(CFLAGS) $(SOURCES) -o $@
 
 firmware.hex: firmware.elf
-	avr-objcopy -O ihex -j .text -j .data $< $@
+	avr-objcopy -O ihex -R .eeprom -R .fuse -R .lock $< $@
 
 run: firmware.elf
 	$(AT76EMU) $< --watch

@@ -26,7 +26,7 @@ static const struct {
                              "The stack has left its part of RAM; set SP at start-up, and use "
                              "fewer locals, nested calls or static data."},
     [DIAG_WINDOW_RANGE] = {"window-range",
-                           "The scan did not start; keep START_COL <= END_COL <= 107 and "
+                           "No scan runs with this window; keep START_COL <= END_COL <= 107 and "
                            "SEL_START_ROW <= END_ROW <= 309."},
     [DIAG_BLADE_RANGE] = {"blade-range", "This frame has no blade; keep RST_START_ROW between "
                                          "SEL_START_ROW and END_ROW."},
@@ -51,8 +51,8 @@ static const struct {
     [DIAG_FLASH_BUSY] = {"flash-busy", "The flash controller or the memory was busy; poll "
                                        "FL_CMD_STAT's busy bits first."},
     [DIAG_UNSPECIFIED] = {"unspecified",
-                          "The datasheet does not say what this does, so it is not modelled; "
-                          "avoid test modes, and flash commands that the memory lacks."},
+                          "This is not modelled; avoid test modes, and send only the flash "
+                          "commands of a DataFlash, which --flash fits in the EEPROM's place."},
     [DIAG_LCD_DC] = {"lcd-dc", "A DC voltage destroys the liquid crystal; invert the common and "
                                "every segment together, for equal times."},
     [DIAG_LCD_FRAME_RATE] = {"lcd-frame-rate",

@@ -179,7 +179,7 @@ static void write_command(struct chip *chip, uint8_t command)
         for (uint32_t row = 0; row < SENSOR_ROWS; row++)
             pixel_array_reset_row(&state->pixels, row, state->now);
     }
-    if ((command & TG_CMD_LED) || chip_signal(chip, SIGNAL_LED))
+    if ((command & TG_CMD_LED) || chip_signal(chip, SIGNAL_LED)) /* else no pin can change */
         pins_update(chip);
 
     if (command & TG_CMD_ABORT)

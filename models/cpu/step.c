@@ -142,8 +142,12 @@ static void commit_write(struct cpu *cpu, uint16_t address, bool is_push)
 
     /* Compilers write SPH first, so SP is whole again once SPL is written. */
     const uint16_t sp = cpu_word(state, REG_SPL);
-    if ((is_push || address == REG_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp)
+    if ((is_push || address == REG_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp) {
         state->lowest_sp = sp;
+        /* A function makes room for its locals by moving SP, with no push. */
+        if (!is_push && sp + 1 < state->stack_floor)
+            cpu->bus.diagnose(cpu->bus.context, DIAG_STACK_OVERFLOW, sp + 1U);
+    }
     report_access(cpu, address, value, true);
 }
 

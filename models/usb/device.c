@@ -110,6 +110,8 @@ bool usb_device_write(struct usb_device *device, uint16_t address, uint8_t value
         return true;
     case REG_ECR0:
         endpoint_write_ecr(&device->endpoints[endpoint_of(address)], value);
+        if (!endpoint_is_enabled(&device->endpoints[device->addressed_endpoint]))
+            device->expecting = EXPECT_TOKEN; /* its transaction is forgotten with its banks */
         return true;
     default:
         write_global(device, address, value);

@@ -160,9 +160,7 @@ static void receive_ack(struct usb_device *device, enum usb_expectation expected
 void usb_device_receive(struct usb_device *device, const struct usb_packet *packet,
                         struct usb_packet *reply)
 {
-    /* Firmware may have disabled the endpoint since the token. */
-    const enum usb_expectation expected =
-        endpoint_is_enabled(addressed(device)) ? device->expecting : EXPECT_TOKEN;
+    const enum usb_expectation expected = device->expecting;
     device->expecting = EXPECT_TOKEN;
     reply->pid = PID_NONE;
 

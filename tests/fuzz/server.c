@@ -48,12 +48,12 @@ static void send_as_gdb_packets(int socket, const uint8_t *data, size_t size)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const volatile sig_atomic_t no_signal = 0;
-    struct given_option given[] = {{NAME(SERVER), "0"},
-                                   {"speed", "max"},
-                                   {"scene", "flat"},
-                                   {"set", "memory.spi_clock=24e6"},
-                                   {"set", "host.reset_time=0.1ms"},
-                                   {"set", "host.reset_recovery=0.1ms"}};
+    struct given_option given[] = {{.name = NAME(SERVER), .value = "0"},
+                                   {.name = "speed", .value = "max"},
+                                   {.name = "scene", .value = "flat"},
+                                   {.name = "set", .value = "memory.spi_clock=24e6"},
+                                   {.name = "set", .value = "host.reset_time=0.1ms"},
+                                   {.name = "set", .value = "host.reset_recovery=0.1ms"}};
     const struct options options = {.given = given, .given_count = COUNT_OF(given)};
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) != 0)

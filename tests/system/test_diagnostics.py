@@ -140,6 +140,13 @@ class Diagnostics(BackgroundTest):
         self.assertEqual([(d["symbol"], d["line"]) for d in summary["diagnostics"]], [("main", None)] * 2)
         self.assertEqual(summary["stderr"].count("-gdwarf-2"), 1)
 
+    def test_locals_that_reach_static_data_with_no_push(self):
+        source = """volatile char big[1900];
+            int main(void) { volatile char row[SIZE]; row[0] = big[0]; return row[0]; }"""
+        for size, expected in ((100, []), (300, ["stack-overflow"])):
+            summary = self.run_headless(self.compile(source, f"-DSIZE={size}"))
+            self.assertEqual([entry["id"] for entry in summary["diagnostics"]], expected)
+
     def test_deepest_stack(self):
         source = 'int main(void) { asm volatile(".rept 30\\npush r1\\n.endr\\n.rept 30\\npop r0\\n.endr"); }'
         self.assertEqual(self.run_headless(self.compile(source))["stack_bytes"], 30 + 2)

@@ -99,6 +99,21 @@ class Parallel(EmulatorTest):
         times = [frame["time_s"] for frame in self.frame_log("log")]
         self.assertAlmostEqual(times[2] - times[1], 16 * 300 * 110e-6, places=7)
 
+    def test_with_no_host_mail_still_arrives_and_the_fifo_is_left_alone(self):
+        firmware = self.compile(
+            """static uint8_t command(void) { while (!(PP_STAT_AVR & PP_STAT_HOST_COMMAND)) {} return PP_CMD_IN; }
+            int main(void) {
+                TG_CMD = TG_CMD_START | TG_CMD_READ_LINE;
+                const uint8_t first = command(), second = command(); /* the data byte stays unread */
+                delay_ms(1);
+                for (int x = 0; x < 324; x++) (void)IMGBUF_PREFETCH;
+                return first != PP_CMD_DETECT || second != PP_CMD_ABORT;
+            }"""
+        )
+        mail = ("stimulus.50ms=parallel " + what for what in ("detect", "data 5", "abort"))
+        options = ("--strict", "--time", "100ms", "--host", "none", *settings("board.mode=parallel", *mail))
+        self.assertEqual(self.run_headless(firmware, *options)["stop"], "exit")
+
     def test_the_six_commands(self):
         script = ["50ms=detect", "60ms=suspend", "160ms=detect", "170ms=upload", "170ms=data 50"]
         script += ["170ms=data 1", "171ms=download", "172ms=take_image", "250ms=abort"]

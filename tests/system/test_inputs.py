@@ -1,5 +1,6 @@
 """Firmware, settings and picture files as people have them, and broken ones."""
 
+import gzip
 import struct
 
 from harness import EmulatorTest, settings
@@ -69,6 +70,9 @@ class Firmware(EmulatorTest):
         self.assert_bad("\n".join([record(0, 0x1FFF, b"ab"), record(1, 0)]), "line 1", "0x1FFF")
         self.assert_bad("\n".join([record(0, 0, b"ab"), record(0, 1, b"c")]), "line 2", "earlier")
         self.assert_bad("int main(void) {}\n", "line 1", "not Intel HEX")
+        self.assert_bad("\n".join(["; für", *lines]), "line 1")
+        self.assert_bad(self.tool("convert", "xc:", "png:-", text=False).stdout, "--scene")
+        self.assert_bad(gzip.compress(elf), "unpack")
         self.assert_bad(elf[:18] + struct.pack("<H", 40) + elf[20:], "not AVR")
         for length in (10, 60, 200, len(elf) - 10):
             self.assert_bad(elf[:length], "cut short")
@@ -165,6 +169,20 @@ class Pictures(EmulatorTest):
     def test_a_path_is_relative_to_the_scene_file(self):
         self.write("bücher/ä.pgm", self.read("source.pgm"))
         self.assert_shows(self.write("bücher/s.ini", "[layer a]\ntype = picture\nfile = ä.pgm"))
+
+    def test_a_long_thin_picture_is_even(self):
+        def frame(picture):
+            self.run_headless("lcd_counter", "--scene", picture, "--ideal", "--frames", 2, "--tap", "adc", "--out", "f.pgm")
+            return self.read("f.pgm")
+
+        thin = frame(self.write("thin.pgm", b"P5 8000 2 255\n" + b"\x80" * 16000))
+        self.assertTrue(thin == frame(self.write("dot.pgm", b"P5 1 1 255\n\x80")))
+
+    def test_other_formats_and_empty_files_are_refused(self):
+        for name in ("a.bmp", "a.gif", "a.tiff"):
+            self.tool("convert", "xc:", name)
+            self.assert_refused(["--headless", "--scene", name], name, "PNG, JPEG")
+        self.assert_refused(["--headless", "--scene", self.write("a.png", "")], "a.png", "empty")
 
     def test_broken_pictures_are_refused(self):
         for name in ("a.png", "a.jpg", "a.ppm"):

@@ -106,6 +106,39 @@ class Run(EmulatorTest):
                 self.assertEqual((self.folder / "last.ppm").exists(), summary["frames"] > 0)
                 (self.folder / "last.ppm").unlink(missing_ok=True)
 
+    def test_no_output_replaces_an_input_or_another_output(self):
+        self.at76emu("image", "hello", "--flash", "image")
+        self.write("in.pgm", b"P5 1 1 255\n\x80")
+        self.write("t.lua", 'test("t", function() end)')
+        self.write("u.lua", "")
+        (self.folder / "link").symlink_to(self.compile("int main(void) { return 0; }"))
+        before = {path: path.read_bytes() for path in self.folder.iterdir()}
+        for arguments in [
+            "image --flash image --extract 0:9 --out ./image",
+            "--headless --time 1ms --flash image --dump-ram image",
+            "--headless --frames 1 --scene in.pgm --out in.pgm",
+            "--headless test.elf --json link",
+            "--headless --time 1ms --json new --frame-log new",
+            "test t.lua --junit u.lua",
+        ]:
+            with self.subTest(arguments):
+                self.assert_refused(arguments.split(), arguments.split()[-1].strip("./"))
+        self.assertTrue({path: path.read_bytes() for path in self.folder.iterdir()} == before)
+
+    def test_a_refused_run_empties_no_log(self):
+        logs = ("vcd", "pcap", "instruction-log", "register-log", "frame-log", "serial-out")
+        options = [word for log in logs for word in ("--" + log, self.write(log, "old"))]
+        for mistake in ("--vcd-signals typo", "--usbip port", "--profile a/b", "--serial-out a/b", "--trace-to 0"):
+            with self.subTest(mistake):
+                self.at76emu("--headless", "--time", "1ms", *options, *mistake.split(), status=2)
+                self.assertEqual([log for log in logs if self.read(log) != b"old"], [])
+
+    def test_likely_slips_get_a_note(self):
+        run = ("--scene", "posts", "--time", "60ms")
+        self.assertIn("not 'house'", self.run_headless(*run, *settings("layer.huose.vx=5"))["stderr"])
+        self.assertEqual(self.run_headless(*run, *settings("layer.new.type=disc", "layer.house.vx=5"))["stderr"], "")
+        self.assertIn("suspend ignored", self.run_headless(*run, *settings("stimulus.50ms=usb suspend"))["stderr"])
+
     def test_progress_shows_on_a_terminal_and_not_in_a_pipe(self):
         command = [PROGRAM, "--headless", "--speed", "0.1", "--time", "300ms"]
         ours, theirs = os.openpty()
@@ -125,6 +158,8 @@ class Run(EmulatorTest):
             (["--frames", "-1"], "--frames"),
             (["--tap", "lens"], "--tap", "fifo"),
             (["--seed"], "--seed"),
+            (["--json", "--strict"], "--json needs"),
+            (settings("layer.a.type=rect", "layer.a.file=a.png"), "type = picture"),
             (["--scene", "chrt"], "chrt", "chart"),
             (settings("sensor.red_noise=1"), "red_noise", "read_noise"),
             (settings("sensr.part=mono"), "sensr", "'sensor'"),

@@ -28,6 +28,14 @@ class Project(BackgroundTest):
             self.assertAlmostEqual(picture.mean(), 256 * electrons / 19048, delta=1)
             self.assertTrue(64 < picture.mean() < 192)
 
+    def test_the_hex_file_holds_every_section(self):
+        self.at76emu("sdk", "p")
+        self.write("p/main.c", """volatile int w = 3;
+            __attribute__((section(".boot"), noinline)) int f(void) { return w + 4; }
+            int main(void) { return f(); }""")
+        self.tool("make", "-C", "p")
+        self.assertEqual(self.run_headless("p/firmware.hex", status=1)["exit_code"], 7)
+
     def test_never_overwrites(self):
         self.write("mine/main.c", "precious")
         self.assert_refused(["sdk", "mine"], "mine/main.c", "exists")

@@ -200,6 +200,11 @@ class Code(BackgroundTest):
         self.assertRegex(by_line, r"=> .*branch \(10x\)")
         self.assertRegex(summary["stderr"], r"asleep or in reset\)\n +20120 +[\d.]+ %  leaf\n")
 
+    def test_genhtml_finds_the_sources_of_the_bundled_camera(self):
+        self.run_headless("--frames", 1, "--coverage", "lcov.info")
+        self.tool("genhtml", "-o", "html", "lcov.info")
+        self.assertTrue(list(self.folder.glob("html/**/pump.S.gcov.html")))
+
     def test_genhtml_reads_the_coverage(self):
         discard = ("-ffunction-sections", "-Wl,--gc-sections")
         source = WORK + "void discarded(void) {\nsink = 3; /* not linked */\n}\n"

@@ -55,6 +55,19 @@ START_TEST(setup_replaces_everything_and_locks_the_endpoint)
 }
 END_TEST
 
+START_TEST(an_ack_from_before_a_flush_completes_nothing)
+{
+    put(REG_CSR1, CSR_TX_READY);
+    ck_assert_int_eq(send(PID_IN, usb_token(0, 1), 0), PID_DATA0);
+    put(REG_ECR1, 0);
+    put(REG_ECR1, 0x86);
+    put(REG_CSR1, CSR_TX_READY);
+    send(PID_ACK, 0, 0);
+    ck_assert_uint_eq(get(REG_CSR1), CSR_TX_READY);
+    ck_assert_int_eq(send(PID_IN, usb_token(0, 1), 0), PID_DATA0);
+}
+END_TEST
+
 /* CSR0 as written after a SETUP, and the answers to IN and OUT. */
 static const struct {
     uint8_t csr;
@@ -158,6 +171,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, set_up, NULL);
     tcase_add_test(tests, setup_replaces_everything_and_locks_the_endpoint);
+    tcase_add_test(tests, an_ack_from_before_a_flush_completes_nothing);
     tcase_add_loop_test(tests, endpoint_0_answers_by_the_table, 0, COUNT_OF(answers));
     tcase_add_test(tests, a_repeated_out_packet_is_stored_once);
     tcase_add_test(tests, a_packet_is_resent_until_acknowledged_while_the_other_bank_fills);

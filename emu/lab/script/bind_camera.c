@@ -1,6 +1,7 @@
 /* Cameras in Lua. Whatever the library refuses becomes a Lua error. */
 #include "base/text.h"
 #include "lab/script/bindings.h"
+#include "library/camera.h"
 
 #include <string.h>
 
@@ -74,6 +75,12 @@ static const char *const *check_strings(lua_State *lua, int index)
     return strings;
 }
 
+static void print_serial(void *context, uint8_t byte)
+{
+    (void)context;
+    putchar(byte);
+}
+
 static int create(lua_State *lua)
 {
     const enum at76emu_tap tap = (enum at76emu_tap)luaL_checkoption(lua, 2, "auto", taps);
@@ -84,7 +91,10 @@ static int create(lua_State *lua)
     *camera =
         (struct script_camera){at76emu_create(settings, error.message, sizeof error.message), tap};
     luaL_setmetatable(lua, CAMERA_TYPE);
-    return camera->handle ? 1 : raise_error(lua, error.message);
+    if (!camera->handle)
+        return raise_error(lua, error.message);
+    camera->handle->machine->listener.serial = print_serial;
+    return 1;
 }
 
 static int destroy(lua_State *lua)

@@ -13,6 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define POLL_WALL_S 1e-3
 #define OUTPUT_LIMIT (64 * 1024)
 #define VERDICT_LIMIT (64 * MIB)
 
@@ -25,13 +26,27 @@ static void close_files(struct test *test)
     test->verdict_file = test->output_file = NULL;
 }
 
-static void free_test(struct test *test)
+static void stop(struct test *test)
 {
     if (test->process > 0) {
         kill(test->process, SIGKILL);
         waitpid(test->process, NULL, 0);
     }
+    test->process = 0;
     close_files(test);
+}
+
+static void abandon(struct test *test)
+{
+    stop(test);
+    test->message = strdup("interrupted");
+    test->seconds = 0;
+    test->is_done = true;
+}
+
+static void free_test(struct test *test)
+{
+    stop(test);
     free(test->path);
     free(test->name);
     free(test->message);
@@ -133,6 +148,8 @@ bool suite_run(struct suite *suite, bool (*report)(const struct test *test, size
             reported++;
             if (report && !report(&suite->tests[reported - 1], reported))
                 return true;
+        } else if (suite->caught_signal && *suite->caught_signal) {
+            abandon(&suite->tests[reported]);
         } else if (started < suite->count && running < suite->jobs) {
             struct test *test = &suite->tests[started++];
             running += !test->is_done;
@@ -140,10 +157,12 @@ bool suite_run(struct suite *suite, bool (*report)(const struct test *test, size
                 return false;
         } else {
             int status = 0;
-            const pid_t process = wait(&status);
+            const pid_t process = waitpid(-1, &status, WNOHANG);
             if (process < 0)
                 return FAIL(error, "cannot wait for a test: %s", strerror(errno));
-            for (size_t i = reported; i < started; i++) {
+            if (process == 0)
+                wall_clock_sleep(POLL_WALL_S);
+            for (size_t i = reported; process > 0 && i < started; i++) {
                 if (suite->tests[i].process == process) {
                     finish(suite, &suite->tests[i], status);
                     running--;

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "lab/script/script.h"
 
+#include <signal.h>
 #include <stdint.h>
 #include <sys/types.h>
 
@@ -27,6 +28,7 @@ struct suite {
     size_t count;
     struct script_config config;
     uint32_t jobs;
+    const volatile sig_atomic_t *caught_signal; /* fails all that are not done; may be NULL */
 };
 
 /* Folders are searched for *.lua, in alphabetical order. A file that cannot be read as Lua becomes
