@@ -34,7 +34,7 @@ Maintainer: The at76emu authors <at76emu@example.invalid>
 Installed-Size: $(du -sk "$tree/usr" | cut -f 1)
 Depends: ${depends#*=}, fonts-dejavu-core
 Recommends: gcc-avr, avr-libc, make
-Suggests: gdb-avr, usbip
+Suggests: gdb-avr, gdb, usbip
 Description: emulator of the Atmel AT76C402 camera chip
  Runs real firmware on a model of the whole chip: pixel array, analog chain,
  AVR core and USB. Includes the library, the firmware SDK and a webcam firmware.

@@ -1,6 +1,8 @@
 """`at76emu test`: its reports, its options, and its helpers."""
 
 import re
+import signal
+import subprocess
 import xml.etree.ElementTree as xml
 
 from harness import PROGRAM, EmulatorTest, Picture
@@ -48,6 +50,24 @@ class Runner(EmulatorTest):
         judged = self.tool("prove", "-e", "cat", self.write("out.tap", tap), status=1).stdout
         self.assertIn("Failed tests:  2-3", judged)
         self.assertNotIn("Parse errors", judged)
+
+    def test_serial_output_of_the_firmware_is_shown(self):
+        tap = self.lua('test("t", function() camera{firmware = "hello"}:run(0.06) end)')
+        self.assertIn("# Hello from the AT76C402", tap)
+
+    def test_an_interrupted_run_still_reports(self):
+        self.write("t.lua", 'test("a", function() end) test("hangs", function() while true do end end)')
+        program = subprocess.Popen(
+            [PROGRAM, "test", "t.lua", "--junit", self.write("r.xml", "stale")],
+            cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+        )
+        self.addCleanup(program.kill)
+        self.assertEqual([program.stdout.readline() for _ in range(3)][-1], "ok 1 - t.lua: a\n")
+        program.send_signal(signal.SIGINT)
+        self.assertIn("interrupted", program.communicate(timeout=30)[1])
+        self.assertEqual(program.returncode, 130)
+        cases = xml.fromstring(self.read("r.xml")).iter("testcase")
+        self.assertEqual([case.find("failure") is not None for case in cases], [False, True])
 
     def test_every_expectation_can_fail(self):
         bad = [

@@ -36,7 +36,7 @@ class Manual(EmulatorTest):
         self.assertEqual(self.names("*.png"), sorted(path.stem for path in SOURCE.glob("docs/images/gallery/*")))
 
     def test_the_video_commands(self):
-        self.run_page("docs/window.md")
+        self.run_page("docs/video.md")
         self.assertEqual(self.names("*.*4*"), ["camera", "raw", "three"])
 
     def test_links(self):
