@@ -21,6 +21,7 @@ void lut_apply(const struct lut *restrict lut, enum lut_choice choice,
         return;
     }
     const uint8_t *table = choice == LUT_TABLE_A ? lut->table_a : lut->table_b;
+#pragma GCC unroll 16
     for (uint32_t x = 0; x < ROW_LANES; x++)
         bytes[x] = table[codes[x]];
 }
