@@ -11,16 +11,6 @@
 /* A change smaller than this, of full scale, is taken for noise and does not steer. */
 #define NOISE_LEVEL 0.015F
 
-static inline float lesser(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static inline float greater(float a, float b)
-{
-    return a > b ? a : b;
-}
-
 static inline float median3(float a, float b, float c)
 {
     return greater(lesser(a, b), lesser(greater(a, b), c));

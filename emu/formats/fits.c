@@ -3,7 +3,7 @@
 
 #include "base/file.h"
 #include "chip/ticks.h"
-#include "machine/dac_values.h"
+#include "sensor/gain_offset.h"
 
 #include <fitsio.h>
 #include <stdlib.h>

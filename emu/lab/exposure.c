@@ -1,7 +1,7 @@
 #include "lab/exposure.h"
 
 #include "base/text.h"
-#include "machine/dac_values.h"
+#include "sensor/gain_offset.h"
 
 #include <math.h>
 

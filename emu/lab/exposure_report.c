@@ -1,7 +1,7 @@
 #include "lab/exposure_report.h"
 
 #include "lab/report_json.h"
-#include "machine/dac_values.h"
+#include "sensor/gain_offset.h"
 
 #include <math.h>
 

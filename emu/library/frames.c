@@ -1,6 +1,6 @@
 /* Frames in the library's public form, with each row's exposure and each pixel's charge. */
 #include "library/camera.h"
-#include "machine/dac_values.h"
+#include "sensor/gain_offset.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -11,16 +11,6 @@
 #define MOST_PERIODS 1e5F
 #define SMALLEST_ROUND_DISC 2.0
 
-static inline float lesser(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static inline float greater(float a, float b)
-{
-    return a > b ? a : b;
-}
-
 static inline float clamp(float value, float low, float high)
 {
     return lesser(greater(value, low), high);

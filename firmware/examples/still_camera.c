@@ -20,6 +20,7 @@
 
 #define FIRST_PAGE 32
 #define PAGE_BYTES 264
+#define WHOLE_PAGES ((uint16_t)(FRAME_BYTES / PAGE_BYTES))
 
 /* Buffer 2's opcodes are these plus 3. */
 #define WRITE_BUFFER_1 0x84
@@ -82,7 +83,7 @@ static void take_picture(void)
     IMAGE_CAPTURE_MODE = 0;
     TG_CMD = TG_CMD_START;
     uint16_t page = FIRST_PAGE;
-    for (; page < FIRST_PAGE + FRAME_BYTES / PAGE_BYTES; page++)
+    for (; page < FIRST_PAGE + WHOLE_PAGES; page++)
         store_page(page, PAGE_BYTES);
     store_page(page, FRAME_BYTES % PAGE_BYTES);
     wait_while(FL_STAT_BUSY);

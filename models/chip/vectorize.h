@@ -8,3 +8,14 @@
 #else
 #define VECTOR_KERNEL
 #endif
+
+/* fminf() and fmaxf() care about NaN, which keeps a loop from being vectorised. */
+static inline float lesser(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static inline float greater(float a, float b)
+{
+    return a > b ? a : b;
+}

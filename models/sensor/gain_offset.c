@@ -4,18 +4,14 @@
 
 #include <math.h>
 
-#define GAIN_STEP 0.03
-#define OFFSET_STEP_UA 0.2
-#define OFFSET_ZERO_CODE 12
-
 VECTOR_KERNEL void gain_offset_apply(const struct gain_offset_codes *codes,
                                      const float *restrict in_ua, float *restrict out_ua)
 {
     float gain[ROW_BLOCK];
     float offset_ua[ROW_BLOCK];
     for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++) {
-        const double total = (1 << codes->master) * (1 + GAIN_STEP * codes->gain[channel]);
-        const double offset = (codes->offset[channel] - OFFSET_ZERO_CODE) * OFFSET_STEP_UA;
+        const double total = dac_gain(codes, channel);
+        const double offset = dac_offset_ua(codes, channel);
         for (uint32_t x = channel; x < ROW_BLOCK; x += CHANNEL_COUNT) {
             gain[x] = (float)total;
             offset_ua[x] = (float)offset;

@@ -27,10 +27,10 @@ seed_scene() {
 }
 
 seed_picture() {
-    printf 'P1 2 1 0 1' >1
-    printf 'P3\n# c\n1 1 9 1 2 3' >3
-    printf 'P4 9 1 ab' >4
-    printf 'P5 1 2 999 \0\1\0\2' >5
+    printf 'P1 2 1 0 1' >p1
+    printf 'P3\n# c\n1 1 9 1 2 3' >p3
+    printf 'P4 9 1 ab' >p4
+    printf 'P5 1 2 999 \0\1\0\2' >p5
     printf 'YUV4MPEG2 W2 H2 F25:1 Ip A1:1 C420jpeg XCOLORRANGE=FULL\nFRAME\nabcdefFRAME\nabcdef' >y
     convert -size 4x4 gradient:red-blue -strip a.png
     convert a.png -interlace JPEG a.jpg

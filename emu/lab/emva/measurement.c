@@ -1,6 +1,6 @@
 #include "lab/emva/measurement.h"
 
-#include "machine/dac_values.h"
+#include "sensor/gain_offset.h"
 
 #include <math.h>
 
