@@ -27,7 +27,7 @@ foreach script : run_command(list_tests, 'system/test_*.py', check: true).stdout
     workdir: meson.current_source_dir() / 'system',
     suite: 'system',
     env: test_environment,
-    depends: [at76emu, libat76emu],
+    depends: [at76emu, libat76emu, installed_sdk, man_page],
     timeout: 900,
   )
 endforeach

@@ -10,7 +10,7 @@ install_subdir('../../docs', install_dir: get_option('datadir') / 'doc/at76emu')
 install_data('../../README.md', install_dir: get_option('datadir') / 'doc/at76emu')
 
 # The SDK is what `at76emu sdk` writes.
-custom_target(
+installed_sdk = custom_target(
   'sdk',
   output: 'sdk',
   command: [find_program('sh'), '-c', 'rm -rf "$1" && "$0" sdk "$1" >/dev/null', at76emu, '@OUTPUT@'],
@@ -18,7 +18,7 @@ custom_target(
   install_dir: data_folder,
 )
 
-custom_target(
+man_page = custom_target(
   'at76emu.1',
   output: 'at76emu.1',
   command: [find_program('manual.sh'), at76emu],

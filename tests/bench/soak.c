@@ -2,7 +2,11 @@
 #include "../unit/support.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <sys/resource.h>
+
+#define SECONDS 3600
+#define JITTER (2 * TICKS_PER_US)
 
 static long peak_kilobytes(void)
 {
@@ -21,20 +25,32 @@ START_TEST(an_hour_has_no_torn_frame_no_drift_and_no_growth)
     const uint64_t first_sof_tick = host->next_sof_tick - host->frames * TICKS_PER_MS;
     const long kilobytes = peak_kilobytes();
 
+    const uint64_t first_tick = next_intact_frame(machine)->rows[0].sample_tick;
+    uint64_t previous_tick = first_tick;
     uint64_t frames = 0;
-    uint64_t on_time = 0;
-    uint64_t previous_tick = 0;
-    while (machine_now(machine) < 3600 * TICKS_PER_SECOND) {
+    uint64_t late = 0;
+    while (machine_now(machine) < SECONDS * TICKS_PER_SECOND) {
         const uint64_t tick = next_intact_frame(machine)->rows[0].sample_tick;
-        on_time += llabs((int64_t)(tick - previous_tick - 100 * TICKS_PER_MS)) < 2 * 48;
+        /* The camera starts each frame at the same point of a USB frame. */
+        ck_assert_uint_lt((tick - first_tick + JITTER) % TICKS_PER_MS, 2 * JITTER);
+        late += tick - previous_tick > 100 * TICKS_PER_MS + JITTER;
         previous_tick = tick;
         frames++;
     }
-    printf("%" PRIu64 " frames, %" PRIu64 " of them within 2 us of 100 ms after the last; %" PRIu64
+    const uint64_t dropped = machine->world.usb.camera.stream.dropped;
+    printf("%" PRIu64 " frames, %" PRIu64 " dropped; %" PRIu64
            " damaged packets; memory grew by %ld KiB\n",
-           frames, on_time, host->wire.damaged_packets, peak_kilobytes() - kilobytes);
+           frames, dropped, host->wire.damaged_packets, peak_kilobytes() - kilobytes);
+    fflush(stdout);
     ck_assert_uint_eq(host->next_sof_tick - host->frames * TICKS_PER_MS, first_sof_tick);
-    ck_assert_uint_gt(on_time, 35000);
+    ck_assert_uint_le(late, dropped);
+
+    /* A row's five packets leave bus time for one retry, so it takes two errors in one row to cost
+     * a frame. That is a Poisson count. */
+    const double rows = 3000.0 * SECONDS;
+    const double errors_a_row = (double)host->wire.damaged_packets / rows;
+    const double expected = rows * errors_a_row * errors_a_row / 2;
+    ck_assert_double_eq_tol((double)dropped, expected, 4 * sqrt(expected));
     ck_assert_int_lt(peak_kilobytes() - kilobytes, 256);
     ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
