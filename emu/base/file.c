@@ -56,6 +56,11 @@ bool file_has_extension(const char *path, const char *extension)
     return dot && strcasecmp(dot, extension) == 0;
 }
 
+bool file_is_stdout(const char *path)
+{
+    return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+}
+
 static bool write_failed(const char *path, struct error *error)
 {
     return FAIL(error, "%s: cannot write: %s", strcmp(path, "-") ? path : "standard output",
@@ -75,7 +80,7 @@ bool output_open_stream(struct output *output, const char *path, struct error *e
 static bool is_special(const char *path)
 {
     struct stat status;
-    return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0 ||
+    return file_is_stdout(path) ||
            (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
 }
 

@@ -24,6 +24,9 @@ bool file_resolve(const char *from, const char *path, char *resolved, size_t siz
 /* Whether the name ends in `extension`, in any letter case. */
 bool file_has_extension(const char *path, const char *extension);
 
+/* Either of its two names. */
+bool file_is_stdout(const char *path);
+
 /* A file being written. The path "-" is standard output. */
 struct output {
     FILE *stream;

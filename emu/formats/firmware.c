@@ -79,8 +79,9 @@ static bool parse_by_content(struct firmware *firmware, const uint8_t *data, siz
         return FAIL(error, "the file is empty");
     if (size >= 4 && memcmp(data, "\177ELF", 4) == 0)
         return firmware_parse_elf(firmware, data, size, error);
-    if (foreign_kind(data, size))
-        return FAIL(error, "this is %s", foreign_kind(data, size));
+    const char *foreign = foreign_kind(data, size);
+    if (foreign)
+        return FAIL(error, "this is %s", foreign);
 
     char *text = text_decode(data, size, error);
     const bool is_hex = text && (has_hex_record(text) || is_plain_text(text));

@@ -7,17 +7,12 @@
 
 #define LONE_FRAME_TICKS (100 * TICKS_PER_MS)
 
-static bool is_stdout(const char *name)
-{
-    return strcmp(name, "-") == 0 || strcmp(name, "/dev/stdout") == 0;
-}
-
 static bool check_stdout_is_free(const struct options *options, const char *option,
                                  struct error *error)
 {
     for (size_t i = 0; i < options->given_count; i++) {
         const struct given_option *other = &options->given[i];
-        if (strcmp(other->name, option) != 0 && is_stdout(other->value))
+        if (strcmp(other->name, option) != 0 && file_is_stdout(other->value))
             return FAIL(error, "--%s and --%s cannot share standard output", option, other->name);
     }
     return true;
@@ -32,11 +27,11 @@ bool recording_start(struct recording *recording, const struct session *session,
     if (!name_pattern_expand(pattern, 0, name, &is_numbered, error))
         return false;
     recording->kind = is_numbered ? RECORDING_EACH : RECORDING_LAST;
-    if (is_stdout(pattern) || file_has_extension(pattern, ".y4m"))
+    if (file_is_stdout(pattern) || file_has_extension(pattern, ".y4m"))
         recording->kind = RECORDING_VIDEO;
     if (recording->kind == RECORDING_VIDEO && is_numbered)
         return FAIL(error, "%s: a video holds all frames, so its name takes no %%d", pattern);
-    return (!is_stdout(pattern) || check_stdout_is_free(session->options, option, error)) &&
+    return (!file_is_stdout(pattern) || check_stdout_is_free(session->options, option, error)) &&
            file_check_writable(name, error);
 }
 

@@ -235,8 +235,7 @@ void session_run_for(struct session *session, double wall_s)
 bool session_stdout_is_taken(const struct session *session)
 {
     for (size_t i = 0; i < session->options->given_count; i++) {
-        const char *value = session->options->given[i].value;
-        if (strcmp(value, "-") == 0 || strcmp(value, "/dev/stdout") == 0)
+        if (file_is_stdout(session->options->given[i].value))
             return true;
     }
     return false;

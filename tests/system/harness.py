@@ -12,6 +12,7 @@ SOURCE = Path(os.environ.get("AT76EMU_SOURCE", Path(__file__).resolve().parents[
 BUILD = Path(os.environ.get("AT76EMU_BUILD", SOURCE / "build"))
 PROGRAM = os.environ.get("AT76EMU", str(BUILD / "at76emu"))
 SDK = SOURCE / "firmware" / "sdk"
+PROGRAM_ON_PATH = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
 HAS_WINDOW = os.environ.get("AT76EMU_HAS_WINDOW", "1") == "1"
 
 

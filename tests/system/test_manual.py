@@ -1,10 +1,8 @@
 """The README and the manual: their commands run, their links lead somewhere, their lists are whole."""
 
-import os
 import re
-from pathlib import Path
 
-from harness import BUILD, PROGRAM, SOURCE, EmulatorTest
+from harness import BUILD, PROGRAM_ON_PATH, SOURCE, EmulatorTest
 
 PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
 
@@ -18,9 +16,8 @@ class Manual(EmulatorTest):
     def run_page(self, name):
         """Leaves out ./dev, which runs this test; .ci/run covers that."""
         script = "".join(re.findall(r"```sh\n(.*?)```", (SOURCE / name).read_text(), re.S))
-        path = f"{Path(PROGRAM).parent}:{os.environ['PATH']}"
         script = re.sub(r"^\./dev .*", "", script, flags=re.M)
-        self.tool("bash", "-euo", "pipefail", "-c", script, env={**os.environ, "PATH": path})
+        self.tool("bash", "-euo", "pipefail", "-c", script, env=PROGRAM_ON_PATH)
 
     def names(self, pattern):
         return sorted(path.stem for path in self.folder.glob(pattern))

@@ -1,11 +1,9 @@
 """Runs the commands of docs/tutorial.md, and checks the output that it shows."""
 
-import os
 import re
 import socket
-from pathlib import Path
 
-from harness import PROGRAM, SOURCE, EmulatorTest
+from harness import PROGRAM_ON_PATH, SOURCE, EmulatorTest
 
 SEPARATOR = "--- next block ---"
 
@@ -22,8 +20,7 @@ class Tutorial(EmulatorTest):
         blocks = re.findall(r"```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?", page, re.S)
         script = "exec 2>&1\ntrap 'jobs -p | xargs -r kill' EXIT\n"
         script += f"echo {SEPARATOR}\n".join(commands for commands, _ in blocks)
-        path = f"{Path(PROGRAM).parent}:{os.environ['PATH']}"
-        outputs = self.tool("bash", "-ec", script, env={**os.environ, "PATH": path}).stdout.split(SEPARATOR)
+        outputs = self.tool("bash", "-ec", script, env=PROGRAM_ON_PATH).stdout.split(SEPARATOR)
 
         self.assertEqual(len(outputs), len(blocks))
         self.assertEqual(sum(bool(shown) for _, shown in blocks), 3)
