@@ -57,3 +57,4 @@ test(
 
 executable('soak', 'bench/soak.c', link_with: support, dependencies: [core, check])
 subdir('fuzz')
+executable('compat_api', 'compat/api.c', dependencies: at76emu_dependency)
