@@ -38,6 +38,9 @@ strict_warnings = [
 libm = cc.find_library('m')
 simavr = dependency('simavr', include_type: 'system')
 
+# The first is the default. Each has a folder in models/ and one in emu/machines/.
+machines = ['at76c402']
+
 subdir('models')
 subdir('emu/tools')
 subdir('firmware')

@@ -2,31 +2,23 @@
 # no JSON and no SDL.
 core_sources = []
 core_dependencies = [models]
-foreach name : ['cfitsio', 'inih', 'libelf', 'libexif', 'libjpeg', 'libpng']
+foreach name : ['cfitsio', 'inih', 'libdw', 'libelf', 'libexif', 'libjpeg', 'libpng']
   core_dependencies += dependency(name, include_type: 'system')
 endforeach
 program_sources = []
 program_dependencies = [dependency('jansson', include_type: 'system')]
 
-subdir('base')
-subdir('cli')
-subdir('color')
-subdir('debug')
-subdir('formats')
-subdir('host')
-subdir('host/usbip')
-subdir('lab')
-subdir('library')
-subdir('machine')
-subdir('scene')
-subdir('session')
-subdir('settings')
-subdir('ui')
+foreach folder : [
+  'base', 'options', 'settings', 'formats', 'report', 'scene', 'usb', 'canvas', 'machine', 'machines',
+  'session', 'outputs', 'net', 'gdb', 'trace', 'usbip', 'library', 'script', 'window', 'cli',
+]
+  subdir(folder)
+endforeach
 
 bundle = custom_target(
   'bundle',
   output: 'bundled_files.c',
-  command: [embed, 'lab/', lab_files, 'scenes/', scene_files, 'firmware/', bundled_firmware, 'sdk/', sdk_files],
+  command: [embed, 'script/', script_files, 'scenes/', scene_files, 'firmware/', bundled_firmware, 'sdk/', sdk_files],
   capture: true,
 )
 

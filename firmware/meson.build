@@ -6,6 +6,7 @@ subdir('template')
 firmware_programs = {}
 subdir('camera')
 subdir('examples')
+firmware_programs += {'characterize': {'sources': files('characterize/main.c')}}
 
 avr_flags = [
   '-mmcu=avr3',
@@ -38,7 +39,7 @@ foreach name, program : firmware_programs
     command: [avr_gcc, avr_flags, program.get('flags', []), '@INPUT@', '-o', '@OUTPUT@'],
     depends: register_header,
     depend_files: [sdk_headers, program.get('headers', [])],
-    install: true,
+    install: name != 'characterize',
     install_dir: get_option('datadir') / 'at76emu/firmware',
   )
 endforeach

@@ -1,47 +1,29 @@
 models_include = include_directories('.')
 
-register_table_source = files('chip/registers.c')
+register_table_source = files('at76c402/registers.c')
+
+model_sources = []
+foreach name : machines
+  subdir(name)
+endforeach
 
 models_library = static_library(
   'models',
-  'board/lcd_glass.c',
-  'board/serial_terminal.c',
-  'chip/chip.c',
-  'chip/diagnostics.c',
-  'chip/power_meter.c',
-  'chip/registers.c',
-  'chip/scheduler.c',
-  'chip/wire_bus.c',
-  'chip/wire_parallel.c',
-  'chip/wire_pins.c',
-  'chip/wire_power.c',
-  'chip/wire_sensor.c',
-  'chip/wire_spi.c',
-  'chip/wire_usb.c',
-  'cpu/cpu.c',
-  'cpu/fast_path.c',
-  'cpu/idle_loops.c',
-  'cpu/instruction.c',
-  'cpu/step.c',
-  'ports/parallel_port.c',
-  'sensor/adc.c',
-  'sensor/cds.c',
-  'sensor/gain_offset.c',
-  'sensor/line_fifo.c',
-  'sensor/lut.c',
-  'sensor/pixel_array.c',
-  'sensor/readout.c',
-  'sensor/sensor_config.c',
-  'sensor/timing_generator.c',
-  'spi/boot_loader.c',
-  'spi/dataflash.c',
-  'spi/eeprom.c',
-  'spi/flash_controller.c',
-  'spi/serial_memory.c',
-  'usb/device.c',
-  'usb/endpoint.c',
-  'usb/protocol.c',
+  'avr/cpu.c',
+  'avr/disassembly.c',
+  'avr/fast_path.c',
+  'avr/idle_loops.c',
+  'avr/instruction.c',
+  'avr/step.c',
+  'base/diagnostics.c',
+  'base/scheduler.c',
+  'parts/dataflash.c',
+  'parts/eeprom.c',
+  'parts/lcd_glass.c',
+  'parts/serial_memory.c',
+  'parts/serial_terminal.c',
   'usb/sie.c',
+  model_sources,
   # These would merge the fast path's jumps, and pack its flags into vectors.
   c_args: strict_warnings + cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-store-merging', '-fno-tree-slp-vectorize'),
   dependencies: [simavr, libm],

@@ -1,6 +1,1 @@
-core_sources += files(
-  'bundle.c',
-  'error.c',
-  'file.c',
-  'text.c',
-)
+core_sources += files('bundle.c', 'error.c', 'file.c', 'folder.c', 'text.c')

@@ -1,5 +1,5 @@
-#include "cli/command.h"
-#include "session/file_clash.h"
+#include "options/command.h"
+#include "options/file_clash.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,10 +1,1 @@
-program_sources += files(
-  'characterize.c',
-  'exposure.c',
-  'image.c',
-  'main.c',
-  'run.c',
-  'sdk.c',
-  'settings.c',
-  'test.c',
-)
+program_sources += files('main.c', 'run.c', 'sdk.c', 'settings.c', 'test.c')

@@ -1,7 +1,7 @@
-#include "cli/command.h"
+#include "machine/settings_options.h"
+#include "options/command.h"
 #include "session/attachments.h"
-#include "session/settings_options.h"
-#include "ui/window.h"
+#include "window/window.h"
 
 /* Started, polled and finished in this order. The debugger is early, so that it has a say in every
  * stop, and is back from the past before the others finish. Those that empty a file on starting are

@@ -1,6 +1,6 @@
 /* `at76emu sdk DIR`: writes a firmware project that needs only avr-gcc and make. */
 #include "base/bundle.h"
-#include "cli/command.h"
+#include "options/command.h"
 
 #include <errno.h>
 #include <string.h>

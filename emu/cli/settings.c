@@ -1,5 +1,5 @@
-#include "cli/command.h"
-#include "session/settings_options.h"
+#include "machine/settings_options.h"
+#include "options/command.h"
 
 #include <stdlib.h>
 

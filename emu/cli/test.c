@@ -1,8 +1,8 @@
 #include "base/bundle.h"
 #include "base/text.h"
-#include "cli/command.h"
-#include "lab/camera_options.h"
-#include "lab/script/reports.h"
+#include "machine/camera_options.h"
+#include "options/command.h"
+#include "script/reports.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Firmware files: ELF, Intel HEX or raw binary, told apart by content. */
 #pragma once
 
+#include "avr/memory_map.h"
 #include "base/file.h"
-#include "cpu/memory_map.h"
 
 #define FIRMWARE_FILE_LIMIT (64 * MIB)
 

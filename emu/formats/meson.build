@@ -2,7 +2,6 @@ core_sources += files(
   'firmware.c',
   'firmware_elf.c',
   'firmware_hex.c',
-  'fits.c',
   'memory_image.c',
   'name_pattern.c',
   'picture.c',
@@ -10,5 +9,6 @@ core_sources += files(
   'picture_png.c',
   'picture_pnm.c',
   'raster.c',
+  'source_map.c',
   'y4m.c',
 )

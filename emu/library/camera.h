@@ -2,7 +2,7 @@
 #pragma once
 
 #include "include/at76emu.h"
-#include "machine/machine.h"
+#include "machines/at76c402/board/system.h"
 
 /* Each pixel's charge, over the latest whole pass and the one in progress. */
 struct charge_log {

@@ -1,6 +1,6 @@
 /* Frames in the library's public form, with each row's exposure and each pixel's charge. */
+#include "at76c402/sensor/gain_offset.h"
 #include "library/camera.h"
-#include "sensor/gain_offset.h"
 
 #include <stdlib.h>
 #include <string.h>

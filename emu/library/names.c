@@ -1,6 +1,6 @@
 /* Variables, registers and pins, by name. */
+#include "at76c402/registers.h"
 #include "base/text.h"
-#include "chip/registers.h"
 #include "library/camera.h"
 
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 /* A frame, with the truth about how each of its rows was taken. */
 #pragma once
 
-#include "host/uvc_stream.h"
-#include "sensor/readout.h"
+#include "at76c402/sensor/readout.h"
+#include "machines/at76c402/host/uvc_stream.h"
 
 #define FRAME_MAX_ROWS UVC_FRAME_ROWS
 #define FRAME_MAX_SAMPLES UVC_FRAME_BYTES

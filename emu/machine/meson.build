@@ -1,6 +1,8 @@
 core_sources += files(
-  'board.c',
+  'camera_options.c',
   'frame.c',
-  'machine.c',
-  'taps.c',
+  'prototype.c',
+  'settings.c',
+  'settings_options.c',
+  'stimulus.c',
 )

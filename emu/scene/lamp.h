@@ -6,8 +6,8 @@
  */
 #pragma once
 
+#include "at76c402/sensor/geometry.h"
 #include "scene/scene.h"
-#include "sensor/geometry.h"
 
 struct lamp {
     double lux;

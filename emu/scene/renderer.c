@@ -9,7 +9,7 @@
  */
 #include "scene/renderer.h"
 
-#include "chip/vectorize.h"
+#include "base/vectorize.h"
 #include "scene/lamp.h"
 #include "scene/sprite.h"
 

@@ -1,8 +1,8 @@
 /* Renderer: the light that a scene puts on one row of pixels during an interval. */
 #pragma once
 
+#include "at76c402/sensor/geometry.h"
 #include "scene/scene.h"
-#include "sensor/geometry.h"
 
 struct renderer;
 

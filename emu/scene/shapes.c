@@ -2,7 +2,7 @@
  * bits at any vector width. */
 #include "scene/shapes.h"
 
-#include "chip/vectorize.h"
+#include "base/vectorize.h"
 
 #include <math.h>
 

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "sensor/geometry.h"
+#include "at76c402/sensor/geometry.h"
 
 #include <stdbool.h>
 #include <stdint.h>

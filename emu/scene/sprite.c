@@ -1,7 +1,7 @@
 #include "scene/sprite.h"
 
-#include "chip/noise.h"
-#include "chip/vectorize.h"
+#include "base/noise.h"
+#include "base/vectorize.h"
 #include "scene/lamp.h"
 #include "scene/shapes.h"
 

@@ -1,9 +1,9 @@
 /* A sprite: a layer made ready to be painted. Times are on the scene's motion clock. */
 #pragma once
 
+#include "at76c402/sensor/geometry.h"
 #include "scene/footage.h"
 #include "scene/motion.h"
-#include "sensor/geometry.h"
 
 struct star {
     float u;

@@ -1,15 +1,1 @@
-program_sources += files(
-  'comparison.c',
-  'console.c',
-  'file_clash.c',
-  'frame_log.c',
-  'listener.c',
-  'memory_files.c',
-  'options.c',
-  'pictures.c',
-  'progress.c',
-  'recording.c',
-  'session.c',
-  'settings_options.c',
-  'summary.c',
-)
+program_sources += files('session.c', 'summary.c', 'watch.c')

@@ -1,7 +1,7 @@
 #include "session/session.h"
 
 #include "base/wall_clock.h"
-#include "session/settings_options.h"
+#include "machine/settings_options.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
  * and tells the attachments (output files, servers, traces) what happens. */
 #pragma once
 
-#include "machine/machine.h"
-#include "session/options.h"
+#include "machines/at76c402/board/system.h"
+#include "options/options.h"
 
 #include <jansson.h>
 #include <signal.h>

@@ -1,7 +1,1 @@
-core_sources += files(
-  'sections.c',
-  'setting.c',
-  'settings.c',
-  'settings_file.c',
-  'stimulus.c',
-)
+core_sources += files('ini_file.c', 'setting.c')

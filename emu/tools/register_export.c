@@ -3,8 +3,8 @@
  *
  *   register_export header|markdown
  */
-#include "chip/registers.h"
-#include "cpu/memory_map.h"
+#include "at76c402/registers.h"
+#include "avr/memory_map.h"
 
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "usb/sie.h"
 
-#include "chip/vectorize.h"
+#include "base/vectorize.h"
 
 #include <endian.h>
 #include <string.h>

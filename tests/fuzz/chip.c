@@ -1,8 +1,8 @@
 /* The chip and its hosts: random programs, or the camera with random damage, under random USB
  * traffic, pin changes and register writes. */
-#include "chip/registers.h"
+#include "at76c402/registers.h"
 #include "fuzz.h"
-#include "machine/machine.h"
+#include "machines/at76c402/board/system.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* Settings and scene files, and the light of whatever scene they describe. */
 #include "fuzz.h"
+#include "machine/settings.h"
 #include "scene/renderer.h"
-#include "settings/settings.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Feeds a fuzz target seeded random inputs, for valgrind, which libFuzzer's builds do not suit. */
-#include "chip/noise.h"
+#include "base/noise.h"
 #include "fuzz.h"
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* What the Check suites share: main(), and machines that run a few lines of firmware. */
 #pragma once
 
-#include "chip/registers.h"
-#include "machine/machine.h"
+#include "at76c402/registers.h"
+#include "machines/at76c402/board/system.h"
 
 #include <check.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "base/srgb.h"
-#include "color/color.h"
+#include "machines/at76c402/color/color.h"
 
 #define WIDTH 300
 

@@ -1,6 +1,6 @@
 /* The closed forms behind `at76emu exposure`, against the emulated chip, over seeded setups. The
  * test plays a firmware that keeps a perfect pace. */
-#include "lab/exposure.h"
+#include "machines/at76c402/exposure/exposure.h"
 #include "support.h"
 
 #define SETUPS 150

@@ -1,5 +1,5 @@
 /* FITS files, taken apart by the standard's layout: 80-byte cards, in blocks of 2,880 bytes. */
-#include "formats/fits.h"
+#include "outputs/fits.h"
 #include "support.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The noise generators against the distributions that they stand for. */
-#include "chip/noise.h"
+#include "base/noise.h"
 #include "support.h"
 
 START_TEST(the_normal_deviate_is_the_normal_quantile)

@@ -2,7 +2,7 @@
  * tests play the firmware, at a steady row period. */
 #include "support.h"
 
-#include "color/panes.h"
+#include "machines/at76c402/view/panes.h"
 
 #include <string.h>
 

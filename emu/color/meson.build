@@ -1,5 +1,0 @@
-core_sources += files(
-  'color.c',
-  'panes.c',
-  'stripes.c',
-)

@@ -1,9 +1,0 @@
-/* Instructions as text, with the names of the chip's registers. Jump targets are absolute. */
-#pragma once
-
-#include "cpu/instruction.h"
-
-#define DISASSEMBLY_BYTES 48
-
-/* Returns `text`. */
-const char *disassemble(struct instruction in, char text[DISASSEMBLY_BYTES]);

@@ -1,0 +1,294 @@
+#include "gdb/debugger.h"
+
+#include "at76c402/registers.h"
+
+#include <string.h>
+
+#define REPLAY_SLICE (20 * TICKS_PER_MS)
+
+static const struct cpu *cpu_of(const struct debugger *debugger)
+{
+    return &debugger->machine->chip.cpu;
+}
+
+static uint16_t stack_pointer(const struct debugger *debugger)
+{
+    return cpu_word(cpu_of(debugger)->state, REG_SPL);
+}
+
+static bool is_reti(const struct debugger *debugger, uint16_t pc)
+{
+    return cpu_of(debugger)->decoded[pc / 2].operation == OP_RETI;
+}
+
+static bool hits_watchpoint(struct debugger *debugger, uint16_t address, bool is_write)
+{
+    for (uint32_t i = 0; i < debugger->watchpoint_count; i++) {
+        const struct watchpoint *watch = &debugger->watchpoints[i];
+        if ((uint32_t)(address - watch->address) < watch->length &&
+            (watch->kind & (is_write ? WATCH_WRITE : WATCH_READ))) {
+            debugger->halt = (struct halt){HALT_WATCHPOINT, watch->kind, address};
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Forwards, the first thing that happens stops the machine. */
+
+static bool forward_fetch(void *context, uint16_t pc)
+{
+    struct debugger *debugger = context;
+    if (pc == 0)
+        debugger->step.handler_depth = 0; /* a handler that was reset never returns */
+    const bool ends_step = debugger->step.is_active && debugger->step.has_moved &&
+                           debugger->step.handler_depth == 0 &&
+                           (pc < debugger->step.first_pc || pc >= debugger->step.end_pc);
+    if (debugger->halt.reason == HALT_NONE && (debugger->breakpoints[pc / 2] || ends_step))
+        debugger->halt.reason = ends_step ? HALT_STEP : HALT_BREAKPOINT;
+    return debugger->halt.reason != HALT_NONE;
+}
+
+static void forward_access(void *context, uint16_t address, uint8_t value, bool is_write)
+{
+    struct debugger *debugger = context;
+    (void)value;
+    if (debugger->halt.reason == HALT_NONE && hits_watchpoint(debugger, address, is_write))
+        chip_request_stop(&debugger->machine->chip);
+}
+
+static void forward_retire(void *context, uint16_t pc, uint32_t cycles)
+{
+    struct debugger *debugger = context;
+    (void)cycles;
+    if (debugger->step.handler_depth == 0)
+        debugger->step.has_moved = true;
+    else if (is_reti(debugger, pc))
+        debugger->step.handler_depth--;
+}
+
+static void forward_interrupt(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles)
+{
+    (void)vector, (void)from_pc, (void)cycles;
+    ((struct debugger *)context)->step.handler_depth++;
+}
+
+static struct cpu_observer forward_observer(struct debugger *debugger)
+{
+    return (struct cpu_observer){debugger, forward_fetch, forward_access, forward_retire,
+                                 forward_interrupt};
+}
+
+/* An illegal opcode stops the machine by itself. */
+static void on_diagnostic(void *context, const struct diagnostic *entry)
+{
+    struct debugger *debugger = context;
+    if (!debugger->stops_on_diagnostics || debugger->motion != MOTION_FORWARD || entry->count > 1 ||
+        entry->id == DIAG_ILLEGAL_OPCODE || debugger->halt.reason == HALT_DIAGNOSTIC)
+        return;
+    debugger->halt.reason = HALT_DIAGNOSTIC;
+    debugger->diagnostic = *entry;
+    chip_request_stop(&debugger->machine->chip);
+}
+
+/* Backwards, a stretch is replayed whole, and the last thing that happened in it counts. */
+
+static void note_find(struct debugger *debugger, uint64_t position, enum halt_reason reason)
+{
+    debugger->search.found = position;
+    debugger->search.found_handler_exit = false;
+    debugger->halt.reason = reason;
+}
+
+static bool backward_fetch(void *context, uint16_t pc)
+{
+    struct debugger *debugger = context;
+    const uint64_t position = history_position(debugger->machine);
+    if (debugger->search.goal == GOAL_BLAMED_INSTRUCTION) {
+        if (pc == debugger->diagnostic.pc)
+            note_find(debugger, position, HALT_DIAGNOSTIC);
+    } else if (debugger->breakpoints[pc / 2]) {
+        note_find(debugger, position, HALT_BREAKPOINT);
+    } else if (debugger->search.goal == GOAL_INSTRUCTION) {
+        note_find(debugger, position, HALT_STEP);
+        debugger->search.found_handler_exit = is_reti(debugger, pc);
+        debugger->search.found_sp = stack_pointer(debugger);
+    }
+    return false;
+}
+
+static void backward_access(void *context, uint16_t address, uint8_t value, bool is_write)
+{
+    struct debugger *debugger = context;
+    (void)value;
+    if (debugger->search.goal != GOAL_BLAMED_INSTRUCTION &&
+        hits_watchpoint(debugger, address, is_write))
+        note_find(debugger, history_position(debugger->machine), HALT_WATCHPOINT);
+}
+
+static void backward_interrupt(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles)
+{
+    struct debugger *debugger = context;
+    (void)vector, (void)from_pc;
+    const uint64_t ticks = (uint64_t)cycles * cpu_of(debugger)->ticks_per_cycle;
+    if (debugger->search.goal == GOAL_HANDLER_ENTRY &&
+        stack_pointer(debugger) == debugger->search.handler_sp)
+        note_find(debugger, history_position(debugger->machine) - ticks, HALT_STEP);
+}
+
+static void set_motion(struct debugger *debugger, enum motion motion)
+{
+    cpu_remove_observer(&debugger->machine->chip.cpu, debugger);
+    debugger->motion = motion;
+    if (motion != MOTION_NONE)
+        debugger->halt.reason = HALT_NONE;
+}
+
+static void search_for(struct debugger *debugger, enum goal goal, uint64_t end)
+{
+    set_motion(debugger, MOTION_BACKWARD);
+    debugger->search.goal = goal;
+    debugger->search.end = end;
+}
+
+static void end_search_empty_handed(struct debugger *debugger)
+{
+    const bool was_for_blame = debugger->search.goal == GOAL_BLAMED_INSTRUCTION;
+    history_seek(debugger->history, was_for_blame ? TICKS_NEVER : history_start(debugger->history));
+    debugger->halt.reason = was_for_blame ? HALT_DIAGNOSTIC : HALT_HISTORY_START;
+    set_motion(debugger, MOTION_NONE);
+}
+
+static void search_one_stretch(struct debugger *debugger)
+{
+    const uint64_t end = debugger->search.end;
+    if (end <= history_start(debugger->history)) {
+        end_search_empty_handed(debugger);
+        return;
+    }
+    const struct cpu_observer observer = {debugger, backward_fetch, backward_access, NULL,
+                                          backward_interrupt};
+    debugger->search.end = history_rewind(debugger->history, end);
+    history_replay(debugger->history, end, &observer);
+    if (debugger->halt.reason == HALT_NONE)
+        return;
+
+    if (debugger->search.found_handler_exit) {
+        debugger->search.handler_sp = debugger->search.found_sp;
+        search_for(debugger, GOAL_HANDLER_ENTRY, debugger->search.found);
+    } else if (debugger->search.goal == GOAL_HANDLER_ENTRY && debugger->halt.reason == HALT_STEP) {
+        search_for(debugger, GOAL_INSTRUCTION, debugger->search.found);
+    } else {
+        history_seek(debugger->history, debugger->search.found);
+        set_motion(debugger, MOTION_NONE);
+    }
+}
+
+void debugger_work(struct debugger *debugger)
+{
+    history_record(debugger->history);
+    const uint64_t position = history_position(debugger->machine);
+    if (debugger->motion == MOTION_BACKWARD) {
+        search_one_stretch(debugger);
+    } else if (debugger->motion == MOTION_FORWARD) {
+        const struct cpu_observer observer = forward_observer(debugger);
+        if (history_is_in_past(debugger->history))
+            history_replay(debugger->history, position + REPLAY_SLICE, &observer);
+        if (debugger->halt.reason == HALT_DIAGNOSTIC)
+            search_for(debugger, GOAL_BLAMED_INSTRUCTION, position);
+        else if (debugger->halt.reason != HALT_NONE)
+            set_motion(debugger, MOTION_NONE);
+    }
+}
+
+bool debugger_lets_run(const struct debugger *debugger)
+{
+    return debugger->motion == MOTION_FORWARD && !history_is_in_past(debugger->history);
+}
+
+/* With nothing to look out for, the machine keeps its full speed. */
+void debugger_continue(struct debugger *debugger)
+{
+    set_motion(debugger, MOTION_FORWARD);
+    debugger->step.is_active = false;
+    if (debugger->watchpoint_count > 0 || memchr(debugger->breakpoints, true, PROGRAM_WORDS))
+        cpu_add_observer(&debugger->machine->chip.cpu, forward_observer(debugger));
+}
+
+void debugger_step(struct debugger *debugger, uint16_t first_pc, uint16_t end_pc)
+{
+    set_motion(debugger, MOTION_FORWARD);
+    debugger->step.is_active = true;
+    debugger->step.has_moved = false;
+    debugger->step.handler_depth = 0;
+    debugger->step.first_pc = first_pc;
+    debugger->step.end_pc = end_pc;
+    cpu_add_observer(&debugger->machine->chip.cpu, forward_observer(debugger));
+}
+
+void debugger_continue_back(struct debugger *debugger)
+{
+    search_for(debugger, GOAL_TRAP, history_position(debugger->machine));
+}
+
+void debugger_step_back(struct debugger *debugger)
+{
+    search_for(debugger, GOAL_INSTRUCTION, history_position(debugger->machine));
+}
+
+void debugger_halt(struct debugger *debugger, enum halt_reason reason)
+{
+    if (debugger->motion == MOTION_BACKWARD &&
+        debugger->search.end >= history_start(debugger->history))
+        history_seek(debugger->history, debugger->search.end);
+    debugger->halt.reason = reason;
+    set_motion(debugger, MOTION_NONE);
+}
+
+void debugger_release(struct debugger *debugger)
+{
+    memset(debugger->breakpoints, 0, sizeof debugger->breakpoints);
+    debugger->watchpoint_count = 0;
+    debugger->stops_on_diagnostics = false;
+    history_record(debugger->history);
+    history_seek(debugger->history, TICKS_NEVER);
+    debugger_continue(debugger);
+}
+
+bool debugger_add_watchpoint(struct debugger *debugger, struct watchpoint watchpoint)
+{
+    if (debugger->watchpoint_count == WATCHPOINT_LIMIT)
+        return false;
+    debugger->watchpoints[debugger->watchpoint_count++] = watchpoint;
+    return true;
+}
+
+void debugger_remove_watchpoint(struct debugger *debugger, struct watchpoint watchpoint)
+{
+    for (uint32_t i = 0; i < debugger->watchpoint_count; i++) {
+        struct watchpoint *at = &debugger->watchpoints[i];
+        if (at->kind == watchpoint.kind && at->address == watchpoint.address &&
+            at->length == watchpoint.length) {
+            *at = debugger->watchpoints[--debugger->watchpoint_count];
+            return;
+        }
+    }
+}
+
+bool debugger_init(struct debugger *debugger, struct machine *machine, struct error *error)
+{
+    debugger->machine = machine;
+    debugger->history = history_create(machine);
+    if (!debugger->history)
+        return FAIL_MEMORY(error);
+    return chip_add_probe(&machine->chip,
+                          (struct chip_probe){.context = debugger, .diagnostic = on_diagnostic}) ||
+           FAIL(error, "too many probes");
+}
+
+void debugger_destroy(struct debugger *debugger)
+{
+    set_motion(debugger, MOTION_NONE);
+    chip_remove_probe(&debugger->machine->chip, debugger);
+    history_destroy(debugger->history);
+}

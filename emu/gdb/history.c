@@ -1,0 +1,235 @@
+#include "gdb/history.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define PAGE_BYTES 4096
+#define POOL_PAGES (64 * MIB / PAGE_BYTES)
+#define SNAPSHOT_PAGES ((sizeof(struct machine_snapshot) + PAGE_BYTES - 1) / PAGE_BYTES)
+#define SNAPSHOT_LIMIT 512
+#define INTERVAL (100 * TICKS_PER_MS)
+#define NEAR (500 * TICKS_PER_US) /* as quick to replay as a snapshot is to restore */
+
+_Static_assert(POOL_PAGES >= 8 * SNAPSHOT_PAGES, "thinning needs snapshots to choose from");
+
+struct snapshot {
+    uint64_t position;
+    uint16_t pages[SNAPSHOT_PAGES];
+};
+
+struct history {
+    struct machine *machine;
+    uint64_t interventions;
+    bool is_in_past;                           /* the last snapshot is then the present */
+    struct snapshot snapshots[SNAPSHOT_LIMIT]; /* in order of position */
+    uint32_t count;
+    union {
+        struct machine_snapshot whole;
+        uint8_t pages[SNAPSHOT_PAGES][PAGE_BYTES];
+    } scratch;
+    uint16_t free_pages[POOL_PAGES];
+    uint32_t free_count;
+    uint16_t page_users[POOL_PAGES];
+    uint8_t pool[POOL_PAGES][PAGE_BYTES];
+};
+
+struct history *history_create(struct machine *machine)
+{
+    struct history *history = calloc(1, sizeof *history);
+    if (!history)
+        return NULL;
+    history->machine = machine;
+    for (uint32_t page = POOL_PAGES; page-- > 0;)
+        history->free_pages[history->free_count++] = (uint16_t)page;
+    return history;
+}
+
+void history_destroy(struct history *history)
+{
+    free(history);
+}
+
+static void drop(struct history *history, uint32_t index)
+{
+    struct snapshot *snapshot = &history->snapshots[index];
+    for (size_t i = 0; i < SNAPSHOT_PAGES; i++) {
+        if (--history->page_users[snapshot->pages[i]] == 0)
+            history->free_pages[history->free_count++] = snapshot->pages[i];
+    }
+    memmove(snapshot, snapshot + 1, (--history->count - index) * sizeof *snapshot);
+}
+
+/* Drops the snapshot that leaves the smallest gap for its distance from the machine. */
+static void thin(struct history *history)
+{
+    const uint64_t here = history_position(history->machine);
+    uint32_t best = 0;
+    double best_loss = 0;
+    for (uint32_t i = 1; i + 1 < history->count; i++) {
+        const struct snapshot *at = &history->snapshots[i];
+        const uint64_t distance = at->position > here ? at->position - here : here - at->position;
+        const double loss = (double)(at[1].position - at[-1].position) / (double)(distance + NEAR);
+        if (best == 0 || loss < best_loss) {
+            best = i;
+            best_loss = loss;
+        }
+    }
+    drop(history, best);
+}
+
+static uint32_t count_before(const struct history *history, uint64_t position)
+{
+    uint32_t count = history->count;
+    while (count > 0 && history->snapshots[count - 1].position >= position)
+        count--;
+    return count;
+}
+
+static uint16_t store_page(struct history *history, size_t index, const struct snapshot *earlier)
+{
+    const uint8_t *bytes = history->scratch.pages[index];
+    if (earlier && memcmp(history->pool[earlier->pages[index]], bytes, PAGE_BYTES) == 0)
+        return earlier->pages[index];
+    const uint16_t page = history->free_pages[--history->free_count];
+    memcpy(history->pool[page], bytes, PAGE_BYTES);
+    return page;
+}
+
+static void take_snapshot(struct history *history)
+{
+    while (history->count == SNAPSHOT_LIMIT || history->free_count < SNAPSHOT_PAGES)
+        thin(history);
+    const uint64_t position = history_position(history->machine);
+    const uint32_t index = count_before(history, position + 1);
+    struct snapshot *snapshot = &history->snapshots[index];
+    memmove(snapshot + 1, snapshot, (history->count++ - index) * sizeof *snapshot);
+    snapshot->position = position;
+    machine_save(history->machine, &history->scratch.whole);
+    for (size_t i = 0; i < SNAPSHOT_PAGES; i++) {
+        snapshot->pages[i] = store_page(history, i, index > 0 ? snapshot - 1 : NULL);
+        history->page_users[snapshot->pages[i]]++;
+    }
+    if (index > 0 && snapshot[-1].position == position)
+        drop(history, index - 1);
+}
+
+static void restore(struct history *history, uint32_t index)
+{
+    for (size_t i = 0; i < SNAPSHOT_PAGES; i++)
+        memcpy(history->scratch.pages[i], history->pool[history->snapshots[index].pages[i]],
+               PAGE_BYTES);
+    machine_restore(history->machine, &history->scratch.whole);
+    history->is_in_past = index + 1 < history->count;
+}
+
+static uint64_t last_position(const struct history *history)
+{
+    return history->snapshots[history->count - 1].position;
+}
+
+void history_record(struct history *history)
+{
+    const struct machine *machine = history->machine;
+    if (machine->interventions != history->interventions || machine->usb_client) {
+        history->interventions = machine->interventions;
+        history->is_in_past = false;
+        while (history->count > 0)
+            drop(history, history->count - 1);
+    }
+    if (!machine->usb_client &&
+        (history->count == 0 || history_position(machine) >= last_position(history) + INTERVAL))
+        take_snapshot(history);
+}
+
+bool history_is_in_past(const struct history *history)
+{
+    return history->is_in_past;
+}
+
+uint64_t history_start(const struct history *history)
+{
+    return history->count > 0 ? history->snapshots[0].position : TICKS_NEVER;
+}
+
+/* Everyone who watches the machine from outside. */
+struct audience {
+    struct machine_listener listener;
+    struct chip_probe probes[CHIP_MAX_PROBES];
+    struct cpu_observer observers[CPU_MAX_OBSERVERS];
+    uint32_t probe_count;
+    uint32_t observer_count;
+};
+
+static void dismiss(struct machine *machine, struct audience *audience)
+{
+    struct chip *chip = &machine->chip;
+    *audience = (struct audience){.listener = machine->listener};
+    machine->listener = (struct machine_listener){0};
+    for (uint32_t i = 0; i < chip->probe_count; i++) {
+        if (chip->probes[i].context != machine)
+            audience->probes[audience->probe_count++] = chip->probes[i];
+    }
+    for (uint32_t i = 0; i < chip->cpu.observer_count; i++)
+        audience->observers[audience->observer_count++] = chip->cpu.observers[i];
+    for (uint32_t i = 0; i < audience->probe_count; i++)
+        chip_remove_probe(chip, audience->probes[i].context);
+    for (uint32_t i = 0; i < audience->observer_count; i++)
+        cpu_remove_observer(&chip->cpu, audience->observers[i].context);
+}
+
+static void readmit(struct machine *machine, const struct audience *audience)
+{
+    machine->listener = audience->listener;
+    for (uint32_t i = 0; i < audience->probe_count; i++)
+        chip_add_probe(&machine->chip, audience->probes[i]);
+    for (uint32_t i = 0; i < audience->observer_count; i++)
+        cpu_add_observer(&machine->chip.cpu, audience->observers[i]);
+}
+
+void history_replay(struct history *history, uint64_t end, const struct cpu_observer *observer)
+{
+    struct machine *machine = history->machine;
+    struct audience audience;
+    dismiss(machine, &audience);
+    if (observer)
+        cpu_add_observer(&machine->chip.cpu, *observer);
+    while (machine_run(machine, ticks_min(end, last_position(history))) == MACHINE_FRAME) {
+    }
+    if (observer)
+        cpu_remove_observer(&machine->chip.cpu, observer->context);
+    readmit(machine, &audience);
+
+    /* The present may lie between two events of one tick, which only its snapshot knows. */
+    if (history_position(machine) >= last_position(history))
+        restore(history, history->count - 1);
+}
+
+/* Restores the last snapshot before `end`, first making one if there is none within `reach`. The
+ * new ones crowd towards `end`, so that a further step back is quick. */
+static void approach(struct history *history, uint64_t end, uint64_t reach)
+{
+    if (!history->is_in_past)
+        take_snapshot(history);
+    restore(history, count_before(history, end) - 1);
+    while (history->is_in_past && end - history_position(history->machine) > reach) {
+        history_replay(history, end - (end - history_position(history->machine)) / 8, NULL);
+        take_snapshot(history);
+    }
+}
+
+void history_seek(struct history *history, uint64_t position)
+{
+    if (!history->is_in_past && position >= history_position(history->machine))
+        return;
+    if (history->is_in_past)
+        position = ticks_min(position, last_position(history));
+    approach(history, position + 1, NEAR);
+    if (history->is_in_past)
+        history_replay(history, position, NULL);
+}
+
+uint64_t history_rewind(struct history *history, uint64_t end)
+{
+    approach(history, end, 2 * INTERVAL);
+    return history_position(history->machine);
+}

@@ -1,0 +1,43 @@
+/* History: takes a machine back to any earlier instruction, by snapshots and replay.
+ *
+ *   first snapshot . . . .  .  .  . . ... present
+ *
+ * A position is the tick on which an instruction starts. Snapshots share the pages that did not
+ * change, in a pool of fixed size. When it fills they are thinned, most where the machine is not,
+ * so the far past gets slower to reach but is never lost.
+ *
+ * A replay is silent: files, traces and the terminal see each moment once. It cannot repeat what
+ * came from outside, so history begins anew after any such input, and there is none while a USB
+ * client is attached.
+ */
+#pragma once
+
+#include "machines/at76c402/board/system.h"
+
+struct history;
+
+/* NULL without memory. */
+struct history *history_create(struct machine *machine);
+void history_destroy(struct history *history);
+
+/* Call between runs, and before any function below if the machine may have been touched. */
+void history_record(struct history *history);
+
+static inline uint64_t history_position(const struct machine *machine)
+{
+    return machine->chip.state.cpu.now;
+}
+
+bool history_is_in_past(const struct history *history);
+
+/* The earliest position there is, or TICKS_NEVER. */
+uint64_t history_start(const struct history *history);
+
+/* `position` must not be before the start. One beyond the present stands for the present. */
+void history_seek(struct history *history, uint64_t position);
+
+/* Goes to a position a little before `end`, which must be after the start, and returns it. */
+uint64_t history_rewind(struct history *history, uint64_t end);
+
+/* In the past: runs up to `end` or the present, unless `observer`, which may be NULL, stops it. */
+void history_replay(struct history *history, uint64_t end, const struct cpu_observer *observer);

@@ -1,0 +1,156 @@
+#include "machine/settings.h"
+
+#include "base/bundle.h"
+#include "base/text.h"
+#include "formats/picture.h"
+#include "formats/y4m.h"
+#include "machines/at76c402/board/sections.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define LAYER_WORD "layer"
+
+struct settings *settings_create(void)
+{
+    struct settings *settings = calloc(1, sizeof *settings);
+    if (!settings)
+        return NULL;
+    settings->chip = chip_config_default();
+    settings->board = board_config_default();
+    settings->host = host_config_default();
+    scene_init(&settings->scene);
+    return settings;
+}
+
+/* The NAME of "layer NAME" or "layer.NAME"; NULL for any other section. */
+static const char *layer_name_in(const char *section)
+{
+    const size_t length = strlen(LAYER_WORD);
+    if (strncasecmp(section, LAYER_WORD, length) != 0 || !strchr(" \t.", section[length]))
+        return NULL;
+    return section + length + strspn(section + length, " \t.");
+}
+
+bool settings_set(struct settings *settings, const char *section, const char *key,
+                  const char *value, const char *origin, struct error *error)
+{
+    const char *layer_name = layer_name_in(section);
+    if (layer_name) {
+        struct layer *layer = scene_layer(&settings->scene, layer_name, error);
+        return layer && setting_assign(layer_settings, layer, key, value, origin, error);
+    }
+    if (strcasecmp(section, "stimulus") == 0)
+        return stimulus_add(&settings->stimulus, key, value, error);
+
+    struct nearest_name nearest = {.wanted = section};
+    for (const struct section *known = settings_sections; known->name; known++) {
+        if (strcasecmp(known->name, section) == 0)
+            return setting_assign(known->table, (uint8_t *)settings + known->offset, key, value,
+                                  origin, error);
+        nearest_name_consider(&nearest, known->name);
+    }
+    if (!section[0])
+        return FAIL(error, "'%s' comes before any [section]", key);
+    nearest_name_consider(&nearest, "stimulus");
+    nearest_name_consider(&nearest, LAYER_WORD " NAME");
+    return FAIL(error, "unknown section '%s'; the nearest known one is '%s'", section,
+                nearest.best);
+}
+
+bool settings_assign(struct settings *settings, const char *assignment, struct error *error)
+{
+    char *name = strdup(assignment);
+    if (!name)
+        return FAIL_MEMORY(error);
+    char *value = name;
+    strsep(&value, "=");
+    /* A layer's name may hold a dot, and so may a stimulus time. */
+    char *dot = layer_name_in(name) ? strrchr(name, '.') : strchr(name, '.');
+    if (dot)
+        *dot = 0;
+    const bool ok = value && dot ? settings_set(settings, text_trim(name), text_trim(dot + 1),
+                                                text_trim(value), NULL, error)
+                                 : FAIL(error, "expected SECTION.KEY=VALUE");
+    free(name);
+    return ok || FAIL_IN(error, "%s", assignment);
+}
+
+static bool starts_as_text(const char *path)
+{
+    uint8_t start[256];
+    struct error ignored;
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return true;
+    char *text = text_decode(start, fread(start, 1, sizeof start, file), &ignored);
+    const bool is_text = text;
+    free(text);
+    fclose(file);
+    return is_text;
+}
+
+static bool read_scene_file(struct settings *settings, const char *path, struct error *error)
+{
+    struct stat status;
+    const bool is_plain = stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    if (is_plain && status.st_size == 0)
+        return FAIL(error, "%s: the file is empty", path);
+    if (settings_read_file(settings, path, error))
+        return true;
+    if (is_plain && !starts_as_text(path))
+        error_set(error, "%s: not a scene file, PNG, JPEG, PNM or Y4M; convert it to one of those",
+                  path);
+    return false;
+}
+
+bool settings_load_scene(struct settings *settings, const char *name, struct error *error)
+{
+    scene_init(&settings->scene);
+    const struct bundled_file *bundled = bundle_find("scenes", name, "ini");
+    if (bundled)
+        return settings_parse(settings, bundled->data, bundled->size, name, error);
+    if (!strpbrk(name, "./") && access(name, F_OK) != 0) {
+        char list[512];
+        bundle_list("scenes", list, sizeof list);
+        return FAIL(error, "%s: no such file; the bundled scenes are %s", name, list);
+    }
+    if (file_is_picture(name) || file_is_y4m(name))
+        return scene_show_file(&settings->scene, name, error);
+    return read_scene_file(settings, name, error);
+}
+
+void settings_make_ideal(struct settings *settings)
+{
+    settings->chip.sensor.noise = (struct noise_switches){0};
+}
+
+bool settings_check(const struct settings *settings, struct error *error)
+{
+    if (TICKS_PER_SECOND % settings->chip.parallel_clock_hz != 0)
+        return FAIL(error,
+                    "board.parallel_clock: %u does not divide 48 MHz; take 16, 12, 8, 6, 4, 3, 2 "
+                    "or 1 MHz",
+                    settings->chip.parallel_clock_hz);
+    return true;
+}
+
+void settings_print(const struct settings *settings, FILE *stream)
+{
+    fputs("; Standing: (D) from the datasheet, (A) assumed. The rest are choices, not facts about "
+          "the chip.\n",
+          stream);
+    for (const struct section *section = settings_sections; section->name; section++) {
+        fprintf(stream, "\n[%s]\n", section->name);
+        setting_table_print(section->table, (const uint8_t *)settings + section->offset, stream);
+    }
+    fputs("\n[stimulus]\n", stream);
+    stimulus_print(&settings->stimulus, stream);
+    for (uint32_t i = 0; i < settings->scene.layer_count; i++) {
+        fprintf(stream, "\n[" LAYER_WORD " %s]\n", settings->scene.layers[i].name);
+        setting_table_print(layer_settings, &settings->scene.layers[i], stream);
+    }
+}

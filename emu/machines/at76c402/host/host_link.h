@@ -1,0 +1,33 @@
+/* What a host is plugged into. The hosts' own state holds no pointers, so that it can be part of a
+ * snapshot; every call gets this instead. */
+#pragma once
+
+#include "at76c402/chip/chip.h"
+#include "base/error.h"
+#include "machines/at76c402/host/host_config.h"
+
+struct usb_pipe;
+
+/* The USB host controller's reports to the driver above it. */
+struct usb_upcalls {
+    void *context;
+    void (*bus_ready)(void *context); /* a reset and its recovery time are over */
+    void (*completed)(void *context, struct usb_pipe *pipe);
+};
+
+struct host_link {
+    struct chip *chip;
+    const struct host_config *config;
+    struct usb_upcalls usb;
+    void *context;
+    void (*note)(void *context, const char *text);
+    void (*frame_done)(void *context);
+};
+
+/* Tells the user something that the host saw. */
+PRINTF_LIKE(2) void host_note(const struct host_link *link, const char *format, ...);
+
+static inline void host_schedule_in(const struct host_link *link, enum event event, double seconds)
+{
+    chip_schedule(link->chip, event, chip_now(link->chip) + ticks_from_seconds(seconds));
+}

@@ -1,0 +1,98 @@
+#include "machines/at76c402/host/usb_enumerator.h"
+
+#include <string.h>
+
+#define DEVICE_ADDRESS 1
+
+static struct usb_setup get_descriptor(enum descriptor_type type, uint32_t length)
+{
+    return (struct usb_setup){USB_DIRECTION_IN, USB_GET_DESCRIPTOR, (uint16_t)(type << 8), 0,
+                              (uint16_t)length};
+}
+
+static struct usb_setup request_of(const struct usb_enumerator *enumerator)
+{
+    switch (enumerator->step) {
+    case ENUMERATION_PACKET_SIZE:
+        return get_descriptor(DESCRIPTOR_DEVICE, 8);
+    case ENUMERATION_ADDRESS:
+        return (struct usb_setup){0, USB_SET_ADDRESS, DEVICE_ADDRESS, 0, 0};
+    case ENUMERATION_DEVICE:
+        return get_descriptor(DESCRIPTOR_DEVICE, USB_DEVICE_DESCRIPTOR_BYTES);
+    case ENUMERATION_CONFIGURATION_SIZE:
+        return get_descriptor(DESCRIPTOR_CONFIGURATION, USB_CONFIGURATION_HEADER_BYTES);
+    default:
+        return get_descriptor(DESCRIPTOR_CONFIGURATION,
+                              enumerator->descriptors.configuration_bytes);
+    }
+}
+
+void usb_enumerator_start(struct usb_enumerator *enumerator, struct usb_host *host,
+                          const struct host_link *link)
+{
+    enumerator->step = ENUMERATION_PACKET_SIZE;
+    usb_host_control(host, link, request_of(enumerator), NULL);
+}
+
+static void set_up_pipes(const struct usb_descriptors *descriptors, struct usb_host *host)
+{
+    struct descriptor_walk walk = {.descriptors = descriptors};
+    while (descriptor_walk_next(&walk)) {
+        if (!descriptor_is(&walk, DESCRIPTOR_ENDPOINT, 7) || walk.at[2] % USB_PIPES == 0)
+            continue;
+        struct usb_pipe *pipe = &host->pipes[walk.at[2] % USB_PIPES];
+        const uint16_t size = usb_get16(walk.at + 4);
+        const uint8_t interval = walk.at[6] > 0 ? walk.at[6] : 1;
+        pipe->interface = walk.interface;
+        pipe->max_packet = size > 0 && size < USB_MAX_PAYLOAD ? (uint8_t)size : USB_MAX_PAYLOAD;
+        pipe->interval_frames = (walk.at[3] & 3) == ENDPOINT_INTERRUPT ? interval : 0;
+    }
+}
+
+/* Returns what is wrong with the answer, or NULL. */
+static const char *take_answer(struct usb_enumerator *enumerator, struct usb_host *host)
+{
+    struct usb_descriptors *descriptors = &enumerator->descriptors;
+    const struct usb_pipe *pipe = &host->pipes[0];
+    if (pipe->status != TRANSFER_DONE)
+        return transfer_status_name(pipe->status);
+    if (pipe->actual < pipe->length)
+        return "the descriptor is cut short";
+    if (pipe->is_in && pipe->data[1] != pipe->setup.value >> 8)
+        return "another type of descriptor came back";
+
+    switch (enumerator->step) {
+    case ENUMERATION_PACKET_SIZE:
+        return pipe->data[7] == 8 ? NULL : "bMaxPacketSize0 must be 8 on this chip";
+    case ENUMERATION_DEVICE:
+        memcpy(descriptors->device, pipe->data, sizeof descriptors->device);
+        return NULL;
+    case ENUMERATION_CONFIGURATION_SIZE:
+        if (usb_get16(pipe->data + 2) < USB_CONFIGURATION_HEADER_BYTES ||
+            usb_get16(pipe->data + 2) > USB_TRANSFER_BYTES)
+            return "wTotalLength is not between 9 and 2048";
+        descriptors->configuration_bytes = usb_get16(pipe->data + 2);
+        return NULL;
+    case ENUMERATION_CONFIGURATION:
+        memcpy(descriptors->configuration, pipe->data, pipe->actual);
+        set_up_pipes(descriptors, host);
+        return NULL;
+    default:
+        return NULL;
+    }
+}
+
+void usb_enumerator_continue(struct usb_enumerator *enumerator, struct usb_host *host,
+                             const struct host_link *link)
+{
+    static const char *const requests[] = {
+        "GET_DESCRIPTOR(device)", "SET_ADDRESS", "GET_DESCRIPTOR(device)",
+        "GET_DESCRIPTOR(configuration)", "GET_DESCRIPTOR(configuration)"};
+    const char *problem = take_answer(enumerator, host);
+    if (problem) {
+        host_note(link, "enumeration failed at %s: %s", requests[enumerator->step], problem);
+        enumerator->step = ENUMERATION_FAILED;
+    } else if (++enumerator->step != ENUMERATION_DONE) {
+        usb_host_control(host, link, request_of(enumerator), NULL);
+    }
+}

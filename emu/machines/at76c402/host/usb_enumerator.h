@@ -1,0 +1,28 @@
+/* Enumeration, as every host does it after a bus reset: give the device an address, read its
+ * descriptors, and set the pipes up from them. The device is left unconfigured. */
+#pragma once
+
+#include "machines/at76c402/host/usb_host.h"
+#include "usb/usb_descriptors.h"
+
+enum enumeration_step {
+    ENUMERATION_PACKET_SIZE,
+    ENUMERATION_ADDRESS,
+    ENUMERATION_DEVICE,
+    ENUMERATION_CONFIGURATION_SIZE,
+    ENUMERATION_CONFIGURATION,
+    ENUMERATION_DONE,
+    ENUMERATION_FAILED,
+};
+
+struct usb_enumerator {
+    enum enumeration_step step;
+    struct usb_descriptors descriptors;
+};
+
+void usb_enumerator_start(struct usb_enumerator *enumerator, struct usb_host *host,
+                          const struct host_link *link);
+
+/* Call when the control pipe has completed, or has been pending for too long. */
+void usb_enumerator_continue(struct usb_enumerator *enumerator, struct usb_host *host,
+                             const struct host_link *link);

@@ -1,0 +1,60 @@
+/* The built-in USB host, whole.
+ *
+ *   usb_wire <--> usb_host <--> usb_enumerator, then uvc_driver or an outside client
+ *
+ * It plugs in when firmware enables endpoint 0, and unplugs when a reset pin goes low. A control
+ * request that stays unanswered for five seconds fails.
+ */
+#pragma once
+
+#include "machines/at76c402/host/usb_enumerator.h"
+#include "machines/at76c402/host/uvc_driver.h"
+
+/* Takes the place of the camera driver. It submits straight to usb_stack.host. */
+struct usb_client {
+    void *context;
+    /* Enumeration has ended, well or not. Every transfer before it was cancelled. */
+    void (*enumerated)(void *context, const struct usb_descriptors *descriptors_or_null);
+    void (*completed)(void *context, struct usb_pipe *pipe);
+};
+
+/* A control request of the user's, sent as soon as the driver leaves endpoint 0 alone. */
+struct usb_user_request {
+    enum transfer_status status;
+    bool submitted;
+    struct usb_setup setup;
+    uint32_t actual;
+    uint8_t data[USB_TRANSFER_BYTES];
+};
+
+struct usb_stack {
+    bool plugged;
+    bool bus_is_ready;
+    struct usb_host host;
+    struct usb_enumerator enumerator;
+    struct uvc_driver camera;
+    struct usb_user_request request;
+};
+
+/* Resets the bus, plugging in if need be, and enumerates again. */
+void usb_stack_reset(struct usb_stack *stack, const struct host_link *link);
+
+/* Returns false while an earlier request is pending. Watch request.status for the result. */
+bool usb_stack_request(struct usb_stack *stack, const struct host_link *link,
+                       struct usb_setup setup, const uint8_t *data);
+
+/* Endpoint 0 is enumerated, configured and free of the driver's own requests. */
+bool usb_stack_is_settled(const struct usb_stack *stack);
+
+/* The wiring. `client` is NULL for the camera driver. */
+void usb_stack_signal(struct usb_stack *stack, const struct host_link *link,
+                      enum chip_signal signal, uint32_t value);
+void usb_stack_timer(struct usb_stack *stack, const struct host_link *link,
+                     const struct usb_client *client);
+void usb_stack_bus_ready(struct usb_stack *stack, const struct host_link *link);
+void usb_stack_completed(struct usb_stack *stack, const struct host_link *link,
+                         const struct usb_client *client, struct usb_pipe *pipe);
+
+#define USB_STACK_SIGNALS                                              \
+    (SIGNAL_BIT(SIGNAL_USB_ENABLED) | SIGNAL_BIT(SIGNAL_USB_WAKE_UP) | \
+     SIGNAL_BIT(SIGNAL_RESET_PIN) | SIGNAL_BIT(SIGNAL_EE_PRGM))

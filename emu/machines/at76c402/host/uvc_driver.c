@@ -1,0 +1,243 @@
+#include "machines/at76c402/host/uvc_driver.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define VIDEO_CLASS 0x0E
+#define VIDEO_CONTROL 1
+#define VIDEO_STREAMING 2
+#define VC_HEADER 1
+#define VS_FORMAT_UNCOMPRESSED 4
+#define VS_FRAME_UNCOMPRESSED 5
+#define SET_CUR 0x01
+#define GET_CUR 0x81
+#define VS_PROBE 0x0100
+#define VS_COMMIT 0x0200
+#define CLASS_INTERFACE_REQUEST 0x21
+#define ATTRIBUTE_REMOTE_WAKE_UP 0x20
+#define FEATURE_REMOTE_WAKE_UP 1
+
+enum probe_offset { PROBE_FORMAT = 2, PROBE_FRAME = 3, PROBE_INTERVAL = 4, PROBE_MAX_PAYLOAD = 22 };
+
+static bool is_video_descriptor(const struct descriptor_walk *walk, uint8_t subclass,
+                                uint8_t subtype, uint8_t least_bytes)
+{
+    return walk->class == VIDEO_CLASS && walk->subclass == subclass &&
+           descriptor_is(walk, DESCRIPTOR_CLASS_INTERFACE, least_bytes) && walk->at[2] == subtype;
+}
+
+static void find_video_interface(struct uvc_driver *driver,
+                                 const struct usb_descriptors *descriptors,
+                                 const struct host_link *link)
+{
+    bool is_camera = false;
+    driver->video_endpoint = 0;
+    driver->probe_bytes = 26;
+    struct descriptor_walk walk = {.descriptors = descriptors};
+    while (!driver->video_endpoint && descriptor_walk_next(&walk)) {
+        if (is_video_descriptor(&walk, VIDEO_CONTROL, VC_HEADER, 5) &&
+            usb_get16(walk.at + 3) >= 0x0110)
+            driver->probe_bytes = usb_get16(walk.at + 3) >= 0x0150 ? UVC_LONGEST_PROBE : 34;
+        if (walk.class == VIDEO_CLASS && walk.subclass == VIDEO_STREAMING &&
+            descriptor_is_input(&walk, ENDPOINT_BULK)) {
+            driver->interface = walk.interface;
+            driver->video_endpoint = walk.at[2];
+        }
+        is_camera |= walk.class == VIDEO_CLASS;
+    }
+    if (is_camera && !driver->video_endpoint)
+        host_note(link, "no video: no streaming interface has a bulk IN endpoint in setting 0");
+}
+
+/* Looks up the format and frame that the probe names, and puts their default interval in it. */
+static bool find_format(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
+                        const struct host_link *link, struct uvc_format *format)
+{
+    const uint8_t *chosen = NULL;
+    struct descriptor_walk walk = {.descriptors = descriptors};
+    while (descriptor_walk_next(&walk)) {
+        if (is_video_descriptor(&walk, VIDEO_STREAMING, VS_FORMAT_UNCOMPRESSED, 27))
+            chosen = walk.at[3] == driver->probe[PROBE_FORMAT] ? walk.at : NULL;
+        if (!chosen || !is_video_descriptor(&walk, VIDEO_STREAMING, VS_FRAME_UNCOMPRESSED, 26) ||
+            walk.at[3] != driver->probe[PROBE_FRAME])
+            continue;
+        *format = (struct uvc_format){usb_get16(walk.at + 5), usb_get16(walk.at + 7),
+                                      memcmp(chosen + 5, "YUY2", 4) == 0};
+        if (usb_get32(driver->probe + PROBE_INTERVAL) == 0)
+            memcpy(driver->probe + PROBE_INTERVAL, walk.at + 21, 4);
+        const uint64_t bytes = (uint64_t)uvc_row_bytes(format) * format->height;
+        if (bytes > 0 && bytes <= (uint64_t)UVC_FRAME_BYTES && format->height <= UVC_FRAME_ROWS &&
+            (format->is_yuy2 ? format->width % 2 == 0 : chosen[21] == 8))
+            return true;
+        break;
+    }
+    host_note(link,
+              "no video: format %d, frame %d is not offered as 8-bit grey or YUY2 of at most %d "
+              "bytes and %d rows",
+              driver->probe[PROBE_FORMAT], driver->probe[PROBE_FRAME], UVC_FRAME_BYTES,
+              UVC_FRAME_ROWS);
+    return false;
+}
+
+static struct usb_setup request_of(const struct uvc_driver *driver,
+                                   const struct usb_descriptors *descriptors)
+{
+    switch (driver->step) {
+    case UVC_CONFIGURE:
+        return (struct usb_setup){0, USB_SET_CONFIGURATION, descriptors->configuration[5], 0, 0};
+    case UVC_ALLOW_WAKE_UP:
+        return (struct usb_setup){0, USB_SET_FEATURE, FEATURE_REMOTE_WAKE_UP, 0, 0};
+    case UVC_CLEAR_HALT:
+        return (struct usb_setup){2, USB_CLEAR_FEATURE, 0, driver->video_endpoint, 0};
+    case UVC_GET_PROBE:
+        return (struct usb_setup){USB_DIRECTION_IN | CLASS_INTERFACE_REQUEST, GET_CUR, VS_PROBE,
+                                  driver->interface, driver->probe_bytes};
+    default:
+        return (struct usb_setup){CLASS_INTERFACE_REQUEST, SET_CUR,
+                                  driver->step == UVC_COMMIT ? VS_COMMIT : VS_PROBE,
+                                  driver->interface, driver->probe_bytes};
+    }
+}
+
+static void read_video(const struct uvc_driver *driver, struct usb_host *host,
+                       const struct host_link *link)
+{
+    const uint32_t max_packet = host->pipes[driver->video_endpoint % USB_PIPES].max_packet;
+    usb_host_transfer(host, link, driver->video_endpoint, NULL,
+                      uvc_stream_transfer_bytes(&driver->stream, max_packet));
+}
+
+static void enter(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
+                  struct usb_host *host, const struct host_link *link, enum uvc_step step)
+{
+    driver->step = step;
+    if (step == UVC_STREAMING)
+        read_video(driver, host, link);
+    else if (step != UVC_IDLE)
+        usb_host_control(host, link, request_of(driver, descriptors), driver->probe);
+}
+
+void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
+                      struct usb_host *host, const struct host_link *link)
+{
+    find_video_interface(driver, descriptors, link);
+    enter(driver, descriptors, host, link, UVC_CONFIGURE);
+}
+
+static void poll_interrupt_endpoints(const struct usb_descriptors *descriptors,
+                                     struct usb_host *host, const struct host_link *link)
+{
+    struct descriptor_walk walk = {.descriptors = descriptors};
+    while (descriptor_walk_next(&walk)) {
+        if (descriptor_is_input(&walk, ENDPOINT_INTERRUPT))
+            usb_host_transfer(host, link, walk.at[2], NULL,
+                              host->pipes[walk.at[2] % USB_PIPES].max_packet);
+    }
+}
+
+static enum uvc_step prepare_probe(struct uvc_driver *driver,
+                                   const struct usb_descriptors *descriptors,
+                                   const struct host_link *link)
+{
+    if (!driver->video_endpoint)
+        return UVC_IDLE;
+    memset(driver->probe, 0, sizeof driver->probe);
+    driver->probe[PROBE_FORMAT] = (uint8_t)link->config->video_format;
+    driver->probe[PROBE_FRAME] = (uint8_t)link->config->video_frame;
+    struct uvc_format format;
+    return find_format(driver, descriptors, link, &format) ? UVC_SET_PROBE : UVC_IDLE;
+}
+
+static enum uvc_step accept_probe(struct uvc_driver *driver,
+                                  const struct usb_descriptors *descriptors,
+                                  const struct host_link *link, const struct usb_pipe *pipe)
+{
+    memcpy(driver->probe, pipe->data, pipe->actual);
+    const uint32_t max_payload = usb_get32(driver->probe + PROBE_MAX_PAYLOAD);
+    if (pipe->actual != driver->probe_bytes || max_payload == 0) {
+        host_note(link, "no video: the probe must be %d bytes with a dwMaxPayloadTransferSize",
+                  driver->probe_bytes);
+        return UVC_IDLE;
+    }
+    struct uvc_format format;
+    if (!find_format(driver, descriptors, link, &format))
+        return UVC_IDLE;
+    uvc_stream_begin(&driver->stream, format, max_payload);
+    return UVC_COMMIT;
+}
+
+static enum uvc_step after_control(struct uvc_driver *driver,
+                                   const struct usb_descriptors *descriptors, struct usb_host *host,
+                                   const struct host_link *link)
+{
+    static const char *const requests[] = {"SET_CONFIGURATION", "SET_FEATURE",     "SET_CUR(probe)",
+                                           "GET_CUR(probe)",    "SET_CUR(commit)", "CLEAR_FEATURE"};
+    const struct usb_pipe *pipe = &host->pipes[0];
+    if (pipe->status != TRANSFER_DONE) {
+        host_note(link, "%s failed: %s", requests[driver->step],
+                  transfer_status_name(pipe->status));
+        if (driver->step != UVC_ALLOW_WAKE_UP)
+            return UVC_IDLE;
+    }
+    switch (driver->step) {
+    case UVC_CONFIGURE:
+        poll_interrupt_endpoints(descriptors, host, link);
+        return descriptors->configuration[7] & ATTRIBUTE_REMOTE_WAKE_UP
+                   ? UVC_ALLOW_WAKE_UP
+                   : prepare_probe(driver, descriptors, link);
+    case UVC_SET_PROBE:
+        return UVC_GET_PROBE;
+    case UVC_GET_PROBE:
+        return accept_probe(driver, descriptors, link, pipe);
+    case UVC_COMMIT:
+        return UVC_STREAMING;
+    default:
+        return prepare_probe(driver, descriptors, link);
+    }
+}
+
+static void after_interrupt(struct usb_host *host, const struct host_link *link,
+                            const struct usb_pipe *pipe)
+{
+    char hex[3 * USB_MAX_PAYLOAD + 1] = "";
+    for (size_t i = 0; i < pipe->actual; i++)
+        snprintf(hex + 3 * i, sizeof hex - 3 * i, " %02x", pipe->data[i]);
+    if (pipe->status != TRANSFER_DONE) {
+        host_note(link, "endpoint %d failed: %s", pipe->endpoint,
+                  transfer_status_name(pipe->status));
+        return;
+    }
+    host_note(link, "endpoint %d:%s", pipe->endpoint, hex);
+    usb_host_transfer(host, link, USB_DIRECTION_IN | pipe->endpoint, NULL, pipe->max_packet);
+}
+
+/* The error bit is firmware's own decision, and no news to its author. */
+static void take_video(struct uvc_stream *stream, const struct host_link *link,
+                       const struct usb_pipe *pipe)
+{
+    const enum uvc_fault known = stream->last_fault;
+    if (uvc_stream_take(stream, pipe))
+        link->frame_done(link->context);
+    if (stream->last_fault != known && stream->last_fault != UVC_ERROR_BIT)
+        host_note(link, "dropped a frame: %s", uvc_fault_text(stream->last_fault));
+}
+
+void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
+                         struct usb_host *host, const struct host_link *link,
+                         const struct usb_pipe *pipe)
+{
+    if (pipe->is_control) {
+        enter(driver, descriptors, host, link, after_control(driver, descriptors, host, link));
+    } else if (pipe->endpoint != driver->video_endpoint % USB_PIPES) {
+        after_interrupt(host, link, pipe);
+    } else if (driver->step != UVC_STREAMING) {
+        return; /* the descriptors gave this endpoint two types */
+    } else if (pipe->status == TRANSFER_DONE) {
+        take_video(&driver->stream, link, pipe);
+        read_video(driver, host, link);
+    } else {
+        host_note(link, "video endpoint failed: %s; starting the stream again",
+                  transfer_status_name(pipe->status));
+        enter(driver, descriptors, host, link, UVC_CLEAR_HALT);
+    }
+}

@@ -1,0 +1,42 @@
+/* The built-in host's camera driver. It knows only what the descriptors say: it configures the
+ * device, polls any interrupt endpoint, and streams from a bulk video interface if there is one. */
+#pragma once
+
+#include "machines/at76c402/host/usb_host.h"
+#include "machines/at76c402/host/uvc_stream.h"
+#include "usb/usb_descriptors.h"
+
+#define UVC_LONGEST_PROBE 48
+
+enum uvc_step {
+    UVC_CONFIGURE,
+    UVC_ALLOW_WAKE_UP,
+    UVC_SET_PROBE,
+    UVC_GET_PROBE,
+    UVC_COMMIT,
+    UVC_CLEAR_HALT, /* after a bulk error; the probe follows again */
+    UVC_STREAMING,
+    UVC_IDLE,
+};
+
+struct uvc_driver {
+    enum uvc_step step;
+    uint8_t interface;
+    uint8_t video_endpoint;
+    uint8_t probe[UVC_LONGEST_PROBE];
+    uint16_t probe_bytes;
+    struct uvc_stream stream;
+};
+
+void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
+                      struct usb_host *host, const struct host_link *link);
+
+/* Call when one of the driver's transfers has completed, or has been pending for too long. */
+void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
+                         struct usb_host *host, const struct host_link *link,
+                         const struct usb_pipe *pipe);
+
+static inline bool uvc_driver_uses_control_pipe(const struct uvc_driver *driver)
+{
+    return driver->step < UVC_STREAMING;
+}

@@ -1,0 +1,193 @@
+/* The instruments under the panes. */
+#include "machines/at76c402/view/draw.h"
+
+#include <math.h>
+
+#define PADDING 8
+#define VALUE_INDENT 76
+
+static const struct pen label_pen = {FONT_TEXT, COLOR_DIM, ALIGN_LEFT};
+static const struct pen value_pen = {FONT_MONO, COLOR_TEXT, ALIGN_LEFT};
+static const struct pen note_pen = {FONT_MONO, COLOR_DIM, ALIGN_RIGHT};
+
+/* Returns the inside, and clips to it. Its first line holds the title. */
+static struct box open_panel(struct canvas *canvas, struct box box, const char *title)
+{
+    const struct box inside = {box.x + PADDING, box.y + 3, box.width - 2 * PADDING, box.height - 6};
+    canvas_clip(canvas, NULL);
+    canvas_fill(canvas, box, COLOR_PANEL);
+    canvas_clip(canvas, &inside);
+    canvas_text(canvas, PEN(FONT_BOLD, COLOR_TEXT), inside.x, inside.y, "%s", title);
+    return inside;
+}
+
+/* Writes a label on the next line, and returns where its value goes. */
+static struct box next_line(struct canvas *canvas, struct box *inside, const char *label)
+{
+    inside->y += LINE_HEIGHT;
+    canvas_text(canvas, label_pen, inside->x, inside->y, "%s", label);
+    return (struct box){inside->x + VALUE_INDENT, inside->y + 1, inside->width - VALUE_INDENT,
+                        LINE_HEIGHT};
+}
+
+static void draw_histogram(struct canvas *canvas, const struct frame_facts *frame)
+{
+    const struct box inside = open_panel(canvas, panel_box(COLUMN_SCENE), "Histogram");
+    if (!frame->exists)
+        return;
+    const double bottom = inside.y + inside.height - LINE_HEIGHT;
+    const double left = inside.x + (inside.width - 256) / 2;
+    uint32_t peak = 1;
+    for (uint32_t value = 0; value < 256; value++)
+        peak = frame->histogram[value] > peak ? frame->histogram[value] : peak;
+    for (uint32_t value = 0; value < 256; value++) {
+        const double height = sqrt((double)frame->histogram[value] / peak) * (inside.height - 38);
+        canvas_fill(canvas, (struct box){left + value, bottom - height, 1, height},
+                    value == 255 ? COLOR_ALARM : COLOR_DIM);
+    }
+    canvas_fill(canvas, (struct box){left, bottom, 256, 1}, COLOR_RULE);
+    canvas_text(canvas, note_pen, inside.x + inside.width, inside.y + 1, "%u×%u  mean %.1f",
+                frame->width, frame->height, frame->mean);
+    canvas_text(canvas, PEN(FONT_MONO, COLOR_DIM), left, bottom + 2, "black");
+    canvas_text(canvas, note_pen, left + 256, bottom + 2, "%.1f %% clipped",
+                100.0 * frame->histogram[255] / (frame->width * frame->height));
+}
+
+static void draw_probe(struct canvas *canvas, const struct inspector *inspector)
+{
+    static const char *const stripes[] = {"red", "green", "blue"};
+    static const char *const tables[] = {"top 8 bits", "table A", "table B"};
+    const struct sensor_config *sensor = &inspector->machine->chip.config.sensor;
+    const struct pixel_probe *probe = &inspector->probe;
+    const struct row_sample *sample = &inspector->samples[sensor->first_lit_row + probe->y];
+    const struct row_record *record = &sample->record;
+    const uint32_t column = 3 * sensor->first_lit_triplet + probe->x;
+    struct box inside = open_panel(canvas, panel_box(COLUMN_CHIP), "Pixel");
+    canvas_text(canvas, note_pen, inside.x + inside.width, inside.y + 1, "x %u  y %u  %s", probe->x,
+                probe->y, sensor->part == PART_COLOR ? stripes[probe->x % 3] : "no filter");
+    if (record->sample_tick == 0 || column / 3 < record->window.first_triplet ||
+        column / 3 > record->window.last_triplet) {
+        next_line(canvas, &inside, "The chip has not read this pixel");
+        return;
+    }
+    struct box at = next_line(canvas, &inside, "Exposure");
+    canvas_text(canvas, value_pen, at.x, at.y, "%8.3f ms",
+                ticks_to_ms(record->sample_tick - record->reset_tick));
+    at = next_line(canvas, &inside, "Charge");
+    canvas_text(canvas, value_pen, at.x, at.y, "%8.0f e-", (double)sample->electrons[column]);
+    canvas_text(canvas, note_pen, at.x + at.width, at.y, "%.0f %% of well",
+                100 * (double)sample->electrons[column] / sensor->full_well_e);
+    at = next_line(canvas, &inside, "Current");
+    canvas_text(canvas, value_pen, at.x, at.y, "%8.3f µA", (double)sample->in_ua[column]);
+    at = next_line(canvas, &inside, "Amplified");
+    canvas_text(canvas, value_pen, at.x, at.y, "%8.3f µA", (double)sample->out_ua[column]);
+    canvas_text(canvas, note_pen, at.x + at.width, at.y, "gain and offset");
+    at = next_line(canvas, &inside, "ADC code");
+    canvas_text(canvas, value_pen, at.x, at.y, "%8u", sample->codes[column]);
+    at = next_line(canvas, &inside, "Byte");
+    canvas_text(canvas, value_pen, at.x, at.y, "%8u", sample->bytes[column]);
+    canvas_text(canvas, note_pen, at.x + at.width, at.y, "%s",
+                tables[lut_choice_of(record->capture_mode)]);
+}
+
+/* Returns where the next one goes. */
+static double draw_lamp(struct canvas *canvas, double x, double y, const char *name, double level,
+                        uint32_t color)
+{
+    const struct box lamp = {x, y + 2, 10, 10};
+    canvas_fill(canvas, lamp, COLOR_RULE);
+    canvas_tint(canvas, lamp, color, level);
+    return x + 22 + canvas_text(canvas, value_pen, x + 14, y, "%s", name);
+}
+
+static void draw_lcd(struct canvas *canvas, uint8_t shown, double x, double y)
+{
+    static const struct box segments[LCD_SEGMENTS] = {
+        {4, 0, 14, 3},  {19, 3, 3, 14}, {19, 21, 3, 14}, {4, 35, 14, 3},
+        {0, 21, 3, 14}, {0, 3, 3, 14},  {4, 17, 14, 3}};
+    canvas_fill(canvas, (struct box){x, y, 32, 46}, 0xA8B498);
+    for (uint32_t i = 0; i < LCD_SEGMENTS; i++) {
+        const struct box segment = {x + 5 + segments[i].x, y + 4 + segments[i].y, segments[i].width,
+                                    segments[i].height};
+        canvas_tint(canvas, segment, COLOR_BACK, shown >> i & 1 ? 1 : 0.08);
+    }
+}
+
+static void draw_gpio(struct canvas *canvas, const struct chip *chip, struct box at)
+{
+    for (uint32_t pin = 0; pin < 8; pin++) {
+        const struct box box = {at.x + 20 * (7 - pin), at.y, 18, 14};
+        const bool is_high = chip_signal(chip, SIGNAL_GPIO) >> pin & 1;
+        const uint32_t color =
+            chip_signal(chip, SIGNAL_GPIO_DRIVEN) >> pin & 1 ? COLOR_RESET : COLOR_DIM;
+        (is_high ? canvas_fill : canvas_outline)(canvas, box, color);
+        canvas_text(canvas, (struct pen){FONT_MONO, is_high ? COLOR_BACK : color, ALIGN_CENTRE},
+                    box.x + box.width / 2, box.y - 1, "%u", pin);
+    }
+}
+
+static void draw_board(struct canvas *canvas, const struct inspector *inspector)
+{
+    const struct machine *machine = inspector->machine;
+    const struct chip *chip = &machine->chip;
+    struct box inside = open_panel(canvas, panel_box(COLUMN_GLOBAL), "Board");
+    const char *running = chip_signal(chip, SIGNAL_OSCILLATOR) ? "running" : "clock stopped";
+    canvas_text(canvas, note_pen, inside.x + inside.width, inside.y + 1, "%s",
+                chip_signal(chip, SIGNAL_IN_RESET) ? "in reset" : running);
+
+    const uint32_t level = line_fifo_level(&chip->state.fifo);
+    struct box at = next_line(canvas, &inside, "FIFO");
+    canvas_fill(canvas, (struct box){at.x, at.y + 2, 120, 10}, COLOR_RULE);
+    canvas_fill(
+        canvas,
+        (struct box){at.x, at.y + 2, 60.0 * level / chip->config.sensor.fifo_side_bytes, 10},
+        COLOR_GLOBAL);
+    canvas_text(canvas, note_pen, at.x + at.width, at.y, "%u bytes", level);
+    at = next_line(canvas, &inside, chip->config.mode == MODE_USB ? "USB" : "Port");
+    canvas_text(canvas, value_pen, at.x, at.y, "%.0f kB/s", inspector->rates.bytes_per_s / 1000);
+    at = next_line(canvas, &inside, "LEDs");
+    at.x = draw_lamp(canvas, at.x, at.y, "indicator", chip_signal(chip, SIGNAL_INDICATOR),
+                     COLOR_RESET);
+    draw_lamp(canvas, at.x, at.y, "light", chip_signal(chip, SIGNAL_LED) / 255.0, COLOR_LIGHT);
+    inside.y += 4;
+    at = next_line(canvas, &inside, "GPIO");
+    draw_gpio(canvas, chip, at);
+    inside.y += 4;
+    at = next_line(canvas, &inside, "Pins");
+    at.x = draw_lamp(canvas, at.x, at.y, "TX", chip_signal(chip, SIGNAL_UART_TX), COLOR_RESET);
+    at.x = draw_lamp(canvas, at.x, at.y, "RX", chip_signal(chip, SIGNAL_UART_RX), COLOR_DIM);
+    draw_lamp(canvas, at.x, at.y, "INT", chip_signal(chip, SIGNAL_INT_PIN), COLOR_DIM);
+    if (machine->settings->board.lcd.fitted)
+        draw_lcd(canvas, machine->world.board.lcd.shown, inside.x + inside.width - 32,
+                 inside.y - 26);
+}
+
+static void draw_diagnostics(struct canvas *canvas, const struct machine *machine)
+{
+    const struct diagnostic_log *log = &machine->chip.state.diagnostics;
+    struct box box = panel_box(COLUMN_CHART);
+    box.y += WAVEFORM_HEIGHT + PADDING;
+    box.height -= WAVEFORM_HEIGHT + PADDING;
+    struct box inside = open_panel(canvas, box, "Diagnostics");
+    if (log->count == 0)
+        next_line(canvas, &inside, "None");
+    else
+        canvas_text(canvas, note_pen, inside.x + inside.width, inside.y + 1, "%u in all",
+                    log->count);
+    for (uint32_t i = 1; i <= log->count && i <= 2; i++) {
+        const struct diagnostic *entry = &log->entries[log->count - i];
+        const struct symbol *function = firmware_function_at(machine->firmware, entry->pc);
+        canvas_text(canvas, PEN(FONT_MONO, COLOR_ALARM), inside.x, inside.y + 2 + i * LINE_HEIGHT,
+                    "%s ×%llu %04x %s", diagnostic_name(entry->id),
+                    (unsigned long long)entry->count, entry->pc, function ? function->name : "");
+    }
+}
+
+void draw_panels(struct canvas *canvas, const struct inspector *inspector)
+{
+    draw_histogram(canvas, &inspector->frame);
+    draw_probe(canvas, inspector);
+    draw_board(canvas, inspector);
+    draw_diagnostics(canvas, inspector->machine);
+    canvas_clip(canvas, NULL);
+}

@@ -1,0 +1,128 @@
+#include "machines/at76c402/view/exposure_control.h"
+
+#include <math.h>
+#include <string.h>
+
+/* From the USB Video Class specification, 1.1. */
+#define CLASS_VIDEO 0x0E
+#define SUBCLASS_CONTROL 1
+#define INPUT_TERMINAL 2
+#define TERMINAL_CAMERA 0x0201
+#define CAMERA_CONTROLS_AT 15
+#define HAS_MODE 0x02
+#define HAS_TIME 0x08
+#define SELECT_MODE 2
+#define SELECT_TIME 4
+#define MODE_MANUAL 1
+#define CLASS_REQUEST_TO_INTERFACE 0x21
+
+enum { SET_CUR = 0x01, GET_CUR = 0x81, GET_MIN = 0x82, GET_MAX = 0x83, GET_DEF = 0x87 };
+
+static const struct {
+    uint8_t request;
+    uint8_t selector;
+} requests[] = {
+    [EXPOSURE_GET_MIN] = {GET_MIN, SELECT_TIME},
+    [EXPOSURE_GET_MAX] = {GET_MAX, SELECT_TIME},
+    [EXPOSURE_GET_TIME] = {GET_CUR, SELECT_TIME},
+    [EXPOSURE_SET_MANUAL] = {SET_CUR, SELECT_MODE},
+    [EXPOSURE_SET_TIME] = {SET_CUR, SELECT_TIME},
+    [EXPOSURE_GET_DEFAULT_MODE] = {GET_DEF, SELECT_MODE},
+    [EXPOSURE_SET_MODE] = {SET_CUR, SELECT_MODE},
+};
+
+/* The first byte of the camera terminal's bmControls; 0 if there is no such terminal. */
+static uint8_t find_camera(const struct usb_stack *usb, uint16_t *address)
+{
+    struct descriptor_walk walk = {.descriptors = &usb->enumerator.descriptors};
+    while (usb->plugged && usb->enumerator.step == ENUMERATION_DONE &&
+           descriptor_walk_next(&walk)) {
+        if (walk.class == CLASS_VIDEO && walk.subclass == SUBCLASS_CONTROL &&
+            descriptor_is(&walk, DESCRIPTOR_CLASS_INTERFACE, CAMERA_CONTROLS_AT + 1) &&
+            walk.at[2] == INPUT_TERMINAL && usb_get16(walk.at + 4) == TERMINAL_CAMERA) {
+            *address = (uint16_t)(walk.at[3] << 8 | walk.interface);
+            return walk.at[CAMERA_CONTROLS_AT];
+        }
+    }
+    return 0;
+}
+
+static void send(struct exposure_control *control, struct machine *machine, enum exposure_step step,
+                 uint32_t value)
+{
+    const uint8_t data[] = {(uint8_t)value, (uint8_t)(value >> 8), (uint8_t)(value >> 16),
+                            (uint8_t)(value >> 24)};
+    const struct usb_setup setup = {.request_type = CLASS_REQUEST_TO_INTERFACE |
+                                                    (requests[step].request & USB_DIRECTION_IN),
+                                    .request = requests[step].request,
+                                    .value = (uint16_t)(requests[step].selector << 8),
+                                    .index = control->address,
+                                    .length = requests[step].selector == SELECT_TIME ? 4 : 1};
+    control->step = step;
+    machine->interventions++;
+    usb_stack_request(&machine->world.usb, &machine->link, setup, data);
+}
+
+/* Returns why it cannot, or NULL. */
+static const char *begin(struct exposure_control *control, struct machine *machine)
+{
+    if (machine->usb_client)
+        return "The camera belongs to the USB/IP host; set its exposure there";
+    const uint8_t offered = find_camera(&machine->world.usb, &control->address);
+    control->has_mode = offered & HAS_MODE;
+    if (!(offered & (control->wants_auto ? HAS_MODE : HAS_TIME)))
+        return "This firmware offers no such USB video control";
+    send(control, machine, control->wants_auto ? EXPOSURE_GET_DEFAULT_MODE : EXPOSURE_GET_MIN, 0);
+    control->wants_auto = false;
+    return NULL;
+}
+
+static void send_time(struct exposure_control *control, struct machine *machine)
+{
+    const double wanted = round(ldexp(control->answers[EXPOSURE_GET_TIME], control->wanted_stops));
+    control->wanted_stops = 0;
+    control->time_100us = (uint32_t)fmin(fmax(wanted, control->answers[EXPOSURE_GET_MIN]),
+                                         control->answers[EXPOSURE_GET_MAX]);
+    send(control, machine, EXPOSURE_SET_TIME, control->time_100us);
+}
+
+static bool give_up(struct exposure_control *control, const char *why, char *outcome, size_t size)
+{
+    *control = (struct exposure_control){0};
+    snprintf(outcome, size, "%s", why);
+    return true;
+}
+
+bool exposure_control_poll(struct exposure_control *control, struct machine *machine, char *outcome,
+                           size_t size)
+{
+    const struct usb_user_request *request = &machine->world.usb.request;
+    const enum exposure_step step = control->step;
+    if (request->status == TRANSFER_PENDING)
+        return false;
+    if (step == EXPOSURE_IDLE) {
+        const char *why =
+            control->wants_auto || control->wanted_stops ? begin(control, machine) : NULL;
+        return why && give_up(control, why, outcome, size);
+    }
+    if (request->status != TRANSFER_DONE)
+        return give_up(control, "The firmware refused the exposure request", outcome, size);
+
+    control->answers[step] = usb_get32(request->data);
+    control->step = EXPOSURE_IDLE;
+    if (step == EXPOSURE_GET_MIN || step == EXPOSURE_GET_MAX)
+        send(control, machine, step + 1, 0);
+    else if (step == EXPOSURE_GET_TIME && control->has_mode)
+        send(control, machine, EXPOSURE_SET_MANUAL, MODE_MANUAL);
+    else if (step == EXPOSURE_GET_TIME || step == EXPOSURE_SET_MANUAL)
+        send_time(control, machine);
+    else if (step == EXPOSURE_GET_DEFAULT_MODE)
+        send(control, machine, EXPOSURE_SET_MODE, control->answers[step]);
+    else if (step == EXPOSURE_SET_TIME)
+        snprintf(outcome, size,
+                 "The firmware took a manual exposure of %g ms; A gives it back control",
+                 control->time_100us / 10.0);
+    else
+        snprintf(outcome, size, "The firmware is back in its default exposure mode");
+    return control->step == EXPOSURE_IDLE;
+}

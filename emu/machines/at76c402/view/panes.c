@@ -1,0 +1,281 @@
+#include "machines/at76c402/view/panes.h"
+
+#include "machines/at76c402/color/color.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LED_HISTORY 256
+#define BRIGHTEST_SCENE 1.6F
+#define DIFFERENCE_GAIN 3
+
+struct led_change {
+    uint64_t tick;
+    float level;
+};
+
+struct panes {
+    struct machine *machine;
+    struct raster rasters[PANE_COUNT];
+    struct srgb_table encode;
+    struct led_change led[LED_HISTORY]; /* a ring */
+    uint64_t led_changes;
+    bool is_fitted; /* PANE_CHIP's frame */
+    bool has_middle_row;
+    struct row_record middle_row;
+    struct pixel_array pixels;
+    struct row_sample sample;
+    struct frame global;
+};
+
+static void on_led(void *context, uint64_t tick, enum chip_signal signal, uint32_t value)
+{
+    struct panes *panes = context;
+    (void)signal;
+    panes->led[panes->led_changes++ % LED_HISTORY] = (struct led_change){tick, (float)value / 255};
+}
+
+struct panes *panes_create(struct machine *machine, struct error *error)
+{
+    struct panes *panes = calloc(1, sizeof *panes);
+    if (!panes) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    panes->machine = machine;
+    srgb_table_init(&panes->encode);
+    on_led(panes, 0, SIGNAL_LED, chip_signal(&machine->chip, SIGNAL_LED));
+    const struct chip_probe probe = {
+        .context = panes, .signals = SIGNAL_BIT(SIGNAL_LED), .signal = on_led};
+    bool ok = chip_add_probe(&machine->chip, probe) || FAIL(error, "too many tools watch the chip");
+    for (uint32_t pane = 0; ok && pane < PANE_COUNT; pane++)
+        ok = raster_allocate(&panes->rasters[pane], PANE_WIDTH, PANE_HEIGHT, 3, error);
+    if (ok)
+        return panes;
+    panes_destroy(panes);
+    return NULL;
+}
+
+void panes_destroy(struct panes *panes)
+{
+    if (!panes)
+        return;
+    chip_remove_probe(&panes->machine->chip, panes);
+    for (uint32_t pane = 0; pane < PANE_COUNT; pane++)
+        raster_free(&panes->rasters[pane]);
+    free(panes);
+}
+
+const struct raster *panes_get(const struct panes *panes, enum pane pane)
+{
+    return &panes->rasters[pane];
+}
+
+const struct row_record *panes_middle_row(const struct panes *panes)
+{
+    return panes->has_middle_row ? &panes->middle_row : NULL;
+}
+
+/* Walks back from the latest change, so that what a debugger has undone is overruled. */
+static float mean_led(const struct panes *panes, uint64_t from_tick, uint64_t to_tick)
+{
+    double sum = 0;
+    uint64_t end = to_tick;
+    for (uint64_t i = 1; i <= ticks_min(panes->led_changes, LED_HISTORY) && end > from_tick; i++) {
+        const struct led_change *change = &panes->led[(panes->led_changes - i) % LED_HISTORY];
+        const uint64_t start = change->tick > from_tick ? ticks_min(change->tick, end) : from_tick;
+        sum += (double)change->level * (double)(end - start);
+        end = start;
+    }
+    return end < to_tick ? (float)(sum / (double)(to_tick - end)) : 0;
+}
+
+void panes_mean_light(const struct panes *panes, uint64_t from_tick, uint64_t to_tick,
+                      float lux[CHANNEL_COUNT])
+{
+    to_tick += to_tick == from_tick;
+    renderer_illumination(panes->machine->renderer, ticks_to_seconds(from_tick),
+                          ticks_to_seconds(to_tick), mean_led(panes, from_tick, to_tick), lux);
+    for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
+        lux[channel] /= (float)ticks_to_seconds(to_tick - from_tick);
+}
+
+static uint16_t *pixel_at(const struct raster *raster, uint32_t x, uint32_t y)
+{
+    return raster->samples + ((size_t)y * raster->width + x) * raster->channels;
+}
+
+/* As to an eye that is used to the room's light, and not blinded by a flash. */
+void panes_draw_scene(struct panes *panes, uint64_t tick, uint64_t from_tick, uint64_t to_tick)
+{
+    const struct scene *scene = &panes->machine->settings->scene;
+    const double usual_lux =
+        scene->lux * fmax(scene->ramp_factor, 1) * (scene->pwm_hz > 0 ? scene->pwm_duty : 1);
+    float lux[CHANNEL_COUNT];
+    panes_mean_light(panes, from_tick, to_tick, lux);
+    const float brightest = fmaxf(fmaxf(lux[0], lux[1]), fmaxf(lux[2], 1e-9F));
+    const float white = fmaxf((float)usual_lux, brightest / BRIGHTEST_SCENE);
+    for (uint32_t row = 0; row < LIT_ROWS; row++) {
+        struct row_light light;
+        renderer_glance(panes->machine->renderer, row, ticks_to_seconds(tick), &light);
+        uint16_t *out = pixel_at(&panes->rasters[PANE_SCENE], 0, SCENE_ROW_HEIGHT * row);
+        for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++) {
+            const float gain = lux[channel] / white;
+            for (uint32_t x = 0; x < LIT_COLUMNS; x++)
+                out[3 * x + channel] =
+                    srgb_table_encode(&panes->encode, light.lux_s[channel][x] * gain);
+        }
+        memcpy(out + 3 * PANE_WIDTH, out, sizeof *out * 3 * PANE_WIDTH);
+    }
+}
+
+static void expose(void *context, uint32_t lit_row, uint64_t from_tick, uint64_t to_tick,
+                   struct row_light *light)
+{
+    const struct panes *panes = context;
+    renderer_expose(panes->machine->renderer, lit_row, ticks_to_seconds(from_tick),
+                    ticks_to_seconds(to_tick), mean_led(panes, from_tick, to_tick), light);
+}
+
+/* The array column at which a frame starts, if it is a raw pass over the window, or over the lit
+ * part of the window. Else -1. */
+static int32_t first_column(const struct panes *panes, const struct frame *frame)
+{
+    const struct scan_window *window = &frame->rows[frame->height / 2].window;
+    if (!frame->has_rows || frame->layout == FRAME_YUY2 ||
+        frame->height != scan_window_rows(window))
+        return -1;
+    const int32_t first = 3 * window->first_triplet;
+    const int32_t end = 3 * (window->last_triplet + 1);
+    if ((int32_t)frame->width == end - first)
+        return first;
+    const int32_t lit = (int32_t)panes->machine->chip.readout.die.first_lit_column;
+    const int32_t first_lit = first > lit ? first : lit;
+    const int32_t end_lit = end < lit + LIT_COLUMNS ? end : lit + LIT_COLUMNS;
+    return (int32_t)frame->width == end_lit - first_lit ? first_lit : -1;
+}
+
+static void take_global(struct panes *panes, const struct frame *pass)
+{
+    const struct row_record *middle = &panes->middle_row;
+    struct frame *global = &panes->global;
+    struct row_sample *sample = &panes->sample;
+    const uint32_t first = (uint32_t)first_column(panes, pass);
+    memcpy(global, pass, offsetof(struct frame, samples));
+    for (uint32_t y = 0; y < pass->height; y++) {
+        sample->record = pass->rows[y];
+        sample->record.sample_tick = middle->sample_tick;
+        pixel_array_reset_row(&panes->pixels, sample->record.row, middle->reset_tick);
+        readout_row(&panes->machine->chip.readout, &panes->pixels,
+                    (struct light_source){panes, expose}, sample);
+        for (uint32_t x = 0; x < pass->width; x++)
+            global->samples[(size_t)y * pass->width + x] =
+                pass->max_value > 255 ? sample->codes[first + x] : sample->bytes[first + x];
+    }
+}
+
+/* In a pane; it may reach past the edges. */
+struct placement {
+    int32_t x, y, width, height;
+};
+
+static struct placement place(const struct panes *panes, const struct frame *frame)
+{
+    const struct sensor_config *sensor = &panes->machine->chip.config.sensor;
+    const struct scan_window *window = &frame->rows[frame->height / 2].window;
+    const int32_t width = (int32_t)frame->width;
+    const int32_t height =
+        (int32_t)frame->height * (frame->layout == FRAME_YUY2 ? 1 : SCENE_ROW_HEIGHT);
+    const int32_t column = first_column(panes, frame);
+    if (column >= 0)
+        return (struct placement){
+            column - 3 * (int32_t)sensor->first_lit_triplet,
+            SCENE_ROW_HEIGHT * (window->first_row - (int32_t)sensor->first_lit_row), width, height};
+    const double scale = fmin((double)PANE_WIDTH / width, (double)PANE_HEIGHT / height);
+    const int32_t fitted_width = (int32_t)ceil(width * scale);
+    const int32_t fitted_height = (int32_t)ceil(height * scale);
+    return (struct placement){(PANE_WIDTH - fitted_width) / 2, (PANE_HEIGHT - fitted_height) / 2,
+                              fitted_width, fitted_height};
+}
+
+static void clear(struct raster *pane)
+{
+    memset(pane->samples, 0, sizeof *pane->samples * 3 * PANE_WIDTH * PANE_HEIGHT);
+}
+
+static void paste(struct raster *pane, const struct raster *picture, struct placement at,
+                  uint32_t rows)
+{
+    int32_t columns[PANE_WIDTH]; /* of the picture, or -1 */
+    for (int32_t x = 0; x < PANE_WIDTH; x++)
+        columns[x] =
+            x >= at.x && x < at.x + at.width ? (x - at.x) * (int32_t)picture->width / at.width : -1;
+    const uint32_t channel_step = picture->channels == 3;
+    const uint32_t shift = picture->max_value > 255 ? 2 : 0;
+    for (int32_t y = at.y > 0 ? at.y : 0; y < at.y + at.height && y < PANE_HEIGHT; y++) {
+        const uint32_t row = (uint32_t)(y - at.y) * picture->height / (uint32_t)at.height;
+        for (uint32_t x = 0; x < PANE_WIDTH && row < rows; x++) {
+            for (uint32_t channel = 0; channel < 3 && columns[x] >= 0; channel++)
+                pixel_at(pane, x, (uint32_t)y)[channel] =
+                    (uint16_t)(pixel_at(picture, (uint32_t)columns[x],
+                                        row)[channel * channel_step] >>
+                               shift);
+        }
+    }
+}
+
+static bool draw(struct panes *panes, enum pane pane, const struct frame *frame, uint32_t rows,
+                 bool is_raw, struct error *error)
+{
+    struct raster picture = {0};
+    if (is_raw ? !color_keep_raw(frame, &picture, error)
+               : !color_recover(frame, &panes->machine->chip.config.sensor, &picture, error))
+        return false;
+    paste(&panes->rasters[pane], &picture, place(panes, frame),
+          rows * (picture.height / frame->height));
+    raster_free(&picture);
+    return true;
+}
+
+/* Of the raw values: orange where the chip's is higher, blue where it is lower. */
+static bool draw_difference(struct panes *panes, const struct frame *pass, struct error *error)
+{
+    struct raster picture;
+    if (!raster_allocate(&picture, pass->width, pass->height, 3, error))
+        return false;
+    const int32_t divisor = pass->max_value > 255 ? 4 : 1;
+    for (size_t i = 0; i < (size_t)pass->width * pass->height; i++) {
+        const int32_t excess = DIFFERENCE_GAIN * (pass->samples[i] - panes->global.samples[i]);
+        const uint16_t level = (uint16_t)ticks_min((uint64_t)(abs(excess) / divisor), 255);
+        picture.samples[3 * i + (excess > 0 ? CHANNEL_RED : CHANNEL_BLUE)] = level;
+        picture.samples[3 * i + CHANNEL_GREEN] = (uint16_t)(level * 5 / 8);
+    }
+    paste(&panes->rasters[PANE_DIFFERENCE], &picture, place(panes, pass), pass->height);
+    raster_free(&picture);
+    return true;
+}
+
+bool panes_draw_frame(struct panes *panes, const struct frame *frame, bool is_raw,
+                      struct error *error)
+{
+    for (uint32_t pane = PANE_CHIP; pane < PANE_COUNT; pane++)
+        clear(&panes->rasters[pane]);
+    panes->is_fitted = first_column(panes, frame) < 0;
+    if (!draw(panes, PANE_CHIP, frame, frame->height, is_raw, error))
+        return false;
+    const struct frame *pass = panes->is_fitted ? machine_frame(panes->machine, TAP_FIFO) : frame;
+    panes->has_middle_row = pass != NULL;
+    if (!pass)
+        return true;
+    panes->middle_row = pass->rows[pass->height / 2];
+    take_global(panes, pass);
+    return draw(panes, PANE_GLOBAL, &panes->global, pass->height, is_raw, error) &&
+           draw_difference(panes, pass, error);
+}
+
+bool panes_draw_progress(struct panes *panes, const struct frame *pass, uint32_t rows, bool is_raw,
+                         struct error *error)
+{
+    return panes->is_fitted || rows == 0 || draw(panes, PANE_CHIP, pass, rows, is_raw, error);
+}

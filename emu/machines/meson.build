@@ -1,0 +1,3 @@
+foreach name : machines
+  subdir(name)
+endforeach

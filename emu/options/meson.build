@@ -1,0 +1,1 @@
+core_sources += files('file_clash.c', 'options.c')

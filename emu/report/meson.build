@@ -1,0 +1,1 @@
+program_sources += files('plot.c', 'report_json.c')

@@ -1,0 +1,323 @@
+/* Cameras in Lua. Whatever the library refuses becomes a Lua error. */
+#include "base/text.h"
+#include "library/camera.h"
+#include "script/bindings.h"
+
+#include <string.h>
+
+#define CAMERA_TYPE "camera"
+#define DEFAULT_TIMEOUT_S 10
+#define ARGUMENT_LIMIT 32
+#define DATA_LIMIT 2048
+
+/* What the collector cannot see behind a camera's pointer. */
+#define CAMERA_KIB 8192
+
+struct script_camera {
+    struct at76emu *handle;
+    enum at76emu_tap tap;
+};
+
+static const char *const taps[] = {"auto", "usb", "fifo", "adc", "parallel", NULL};
+
+static struct script_camera *self(lua_State *lua)
+{
+    struct script_camera *camera = luaL_checkudata(lua, 1, CAMERA_TYPE);
+    luaL_argcheck(lua, camera->handle, 1, "the camera is closed");
+    return camera;
+}
+
+static struct at76emu *handle(lua_State *lua)
+{
+    return self(lua)->handle;
+}
+
+static int check(lua_State *lua, enum at76emu_status status)
+{
+    return status == AT76EMU_OK ? 0 : raise_error(lua, at76emu_error(handle(lua)));
+}
+
+/* Seconds, or text such as "10ms". */
+static double check_time(lua_State *lua, int index)
+{
+    double seconds = 0;
+    struct error error;
+    if (lua_type(lua, index) != LUA_TSTRING)
+        return luaL_checknumber(lua, index);
+    if (!text_to_seconds(lua_tostring(lua, index), &seconds, &error))
+        raise_error(lua, error.message);
+    return seconds;
+}
+
+static double optional_timeout(lua_State *lua, int index)
+{
+    return lua_isnoneornil(lua, index) ? DEFAULT_TIMEOUT_S : check_time(lua, index);
+}
+
+static enum at76emu_tap optional_tap(lua_State *lua, int index)
+{
+    return (enum at76emu_tap)luaL_checkoption(lua, index, taps[self(lua)->tap], taps);
+}
+
+/* The table keeps the strings alive, and the stack the array. */
+static const char *const *check_strings(lua_State *lua, int index)
+{
+    luaL_checktype(lua, index, LUA_TTABLE);
+    const size_t count = lua_rawlen(lua, index);
+    const char **strings = lua_newuserdatauv(lua, (count + 1) * sizeof *strings, 0);
+    for (size_t i = 0; i < count; i++) {
+        luaL_argcheck(lua, lua_rawgeti(lua, index, (lua_Integer)i + 1) == LUA_TSTRING, index,
+                      "settings are strings");
+        strings[i] = lua_tostring(lua, -1);
+        lua_pop(lua, 1);
+    }
+    strings[count] = NULL;
+    return strings;
+}
+
+static void print_serial(void *context, uint8_t byte)
+{
+    (void)context;
+    putchar(byte);
+}
+
+static int create(lua_State *lua)
+{
+    const enum at76emu_tap tap = (enum at76emu_tap)luaL_checkoption(lua, 2, "auto", taps);
+    const char *const *settings = check_strings(lua, 1);
+    lua_gc(lua, LUA_GCSTEP, CAMERA_KIB);
+    struct script_camera *camera = lua_newuserdatauv(lua, sizeof *camera, 0);
+    struct error error;
+    *camera =
+        (struct script_camera){at76emu_create(settings, error.message, sizeof error.message), tap};
+    luaL_setmetatable(lua, CAMERA_TYPE);
+    if (!camera->handle)
+        return raise_error(lua, error.message);
+    camera->handle->machine->listener.serial = print_serial;
+    return 1;
+}
+
+static int destroy(lua_State *lua)
+{
+    struct script_camera *camera = luaL_checkudata(lua, 1, CAMERA_TYPE);
+    at76emu_destroy(camera->handle);
+    camera->handle = NULL;
+    return 0;
+}
+
+static int load(lua_State *lua)
+{
+    return check(lua, at76emu_load(handle(lua), luaL_checkstring(lua, 2)));
+}
+
+static int change_scene(lua_State *lua)
+{
+    return check(lua, at76emu_change_scene(handle(lua), check_strings(lua, 2)));
+}
+
+static int save(lua_State *lua)
+{
+    return check(lua, at76emu_save(handle(lua), luaL_optstring(lua, 2, "")));
+}
+
+static int restore(lua_State *lua)
+{
+    return check(lua, at76emu_restore(handle(lua), luaL_optstring(lua, 2, "")));
+}
+
+static int act(lua_State *lua)
+{
+    return check(lua, at76emu_act(handle(lua), luaL_checkstring(lua, 2)));
+}
+
+static int now(lua_State *lua)
+{
+    lua_pushnumber(lua, at76emu_time(handle(lua)));
+    return 1;
+}
+
+static int run(lua_State *lua)
+{
+    return check(lua, at76emu_run(handle(lua), check_time(lua, 2)));
+}
+
+static int run_to(lua_State *lua)
+{
+    return check(lua, at76emu_run_to_symbol(handle(lua), luaL_checkstring(lua, 2),
+                                            optional_timeout(lua, 3)));
+}
+
+static int run_to_pin_change(lua_State *lua)
+{
+    return check(lua, at76emu_run_to_pin_change(handle(lua), luaL_checkstring(lua, 2),
+                                                optional_timeout(lua, 3)));
+}
+
+static int push_value(lua_State *lua, const char *name)
+{
+    int64_t value = 0;
+    check(lua, at76emu_read(handle(lua), name, &value));
+    lua_pushinteger(lua, value);
+    return 1;
+}
+
+static int run_to_exit(lua_State *lua)
+{
+    const double timeout_s = optional_timeout(lua, 2);
+    const enum at76emu_status status = at76emu_run(handle(lua), timeout_s);
+    if (status == AT76EMU_EXITED)
+        return push_value(lua, "r24");
+    check(lua, status);
+    return raise_error(lua, lua_pushfstring(lua, "the firmware did not exit in %f s", timeout_s));
+}
+
+static int latest_frame(lua_State *lua)
+{
+    const struct at76emu_frame *frame = at76emu_latest_frame(handle(lua), optional_tap(lua, 2));
+    if (!frame)
+        return check(lua, AT76EMU_ERROR);
+    push_frame(lua, frame);
+    return 1;
+}
+
+static int next_frame(lua_State *lua)
+{
+    check(lua, at76emu_run_to_frame(handle(lua), optional_tap(lua, 2), optional_timeout(lua, 3)));
+    return latest_frame(lua);
+}
+
+static int skip_frames(lua_State *lua)
+{
+    for (lua_Integer left = luaL_checkinteger(lua, 2); left > 0; left--)
+        check(lua,
+              at76emu_run_to_frame(handle(lua), optional_tap(lua, 3), optional_timeout(lua, 4)));
+    return 0;
+}
+
+static int read_value(lua_State *lua)
+{
+    return push_value(lua, luaL_checkstring(lua, 2));
+}
+
+static int write_value(lua_State *lua)
+{
+    return check(lua,
+                 at76emu_write(handle(lua), luaL_checkstring(lua, 2), luaL_checkinteger(lua, 3)));
+}
+
+static lua_Integer check_range(lua_State *lua, int index, lua_Integer max)
+{
+    const lua_Integer value = luaL_checkinteger(lua, index);
+    if (value < 0 || value > max)
+        luaL_argerror(lua, index, lua_pushfstring(lua, "%I is not from 0 to %I", value, max));
+    return value;
+}
+
+static int read_bytes(lua_State *lua)
+{
+    char bytes[DATA_LIMIT];
+    const size_t size = (size_t)check_range(lua, 4, DATA_LIMIT);
+    check(lua, at76emu_read_bytes(handle(lua), luaL_checkstring(lua, 2),
+                                  (size_t)check_range(lua, 3, DATA_LIMIT), bytes, size));
+    lua_pushlstring(lua, bytes, size);
+    return 1;
+}
+
+static int write_bytes(lua_State *lua)
+{
+    size_t size = 0;
+    const char *bytes = luaL_checklstring(lua, 4, &size);
+    return check(lua, at76emu_write_bytes(handle(lua), luaL_checkstring(lua, 2),
+                                          (size_t)check_range(lua, 3, DATA_LIMIT), bytes, size));
+}
+
+static int call(lua_State *lua)
+{
+    const char *prototype = luaL_checkstring(lua, 2);
+    const int count = lua_gettop(lua) - 2;
+    luaL_argcheck(lua, count <= ARGUMENT_LIMIT, ARGUMENT_LIMIT + 3, "too many arguments");
+    int64_t arguments[ARGUMENT_LIMIT];
+    for (int i = 0; i < count; i++)
+        arguments[i] = luaL_checkinteger(lua, i + 3);
+    struct at76emu_return result = {0};
+    check(lua, at76emu_call(handle(lua), prototype, arguments, (size_t)count, &result));
+    lua_pushinteger(lua, result.value);
+    lua_pushinteger(lua, (lua_Integer)result.cycles);
+    return 2;
+}
+
+/* The last argument is a length if the data comes in, else the bytes that go out. */
+static int usb_request(lua_State *lua)
+{
+    struct at76emu_usb_setup setup = {.request_type = (uint8_t)check_range(lua, 2, UINT8_MAX),
+                                      .request = (uint8_t)check_range(lua, 3, UINT8_MAX),
+                                      .value = (uint16_t)check_range(lua, 4, UINT16_MAX),
+                                      .index = (uint16_t)check_range(lua, 5, UINT16_MAX)};
+    const bool is_in = setup.request_type & 0x80;
+    char data[DATA_LIMIT];
+    size_t size = is_in ? (size_t)check_range(lua, 6, DATA_LIMIT) : 0;
+    if (!is_in && !lua_isnoneornil(lua, 6)) {
+        luaL_checktype(lua, 6, LUA_TSTRING);
+        const char *bytes = lua_tolstring(lua, 6, &size);
+        luaL_argcheck(lua, size <= DATA_LIMIT, 6, "more than 2048 bytes");
+        memcpy(data, bytes, size);
+    }
+    setup.length = (uint16_t)size;
+    check(lua, at76emu_usb_request(handle(lua), setup, data, &size));
+    lua_pushlstring(lua, data, is_in ? size : 0);
+    return 1;
+}
+
+static int diagnostics(lua_State *lua)
+{
+    struct at76emu *camera = handle(lua);
+    lua_newtable(lua);
+    for (size_t i = 0;; i++) {
+        const struct at76emu_diagnostic *entry = at76emu_diagnostic_at(camera, i);
+        if (!entry)
+            return 1;
+        lua_newtable(lua);
+        set_string(lua, "id", entry->id);
+        set_string(lua, "advice", entry->advice);
+        set_string(lua, "symbol", entry->symbol);
+        set_integer(lua, "pc", entry->pc);
+        set_integer(lua, "count", (int64_t)entry->count);
+        set_number(lua, "time", entry->time_s);
+        lua_rawseti(lua, -2, (lua_Integer)i + 1);
+    }
+}
+
+void bind_camera(lua_State *lua)
+{
+    static const luaL_Reg methods[] = {
+        {"act", act},
+        {"call", call},
+        {"change_scene", change_scene},
+        {"diagnostics", diagnostics},
+        {"latest_frame", latest_frame},
+        {"load", load},
+        {"next_frame", next_frame},
+        {"read", read_value},
+        {"read_bytes", read_bytes},
+        {"restore", restore},
+        {"run", run},
+        {"run_to", run_to},
+        {"run_to_exit", run_to_exit},
+        {"run_to_pin_change", run_to_pin_change},
+        {"save", save},
+        {"skip_frames", skip_frames},
+        {"time", now},
+        {"usb_request", usb_request},
+        {"write", write_value},
+        {"write_bytes", write_bytes},
+        {0},
+    };
+    luaL_newlib(lua, methods);
+    luaL_newmetatable(lua, CAMERA_TYPE);
+    lua_pushvalue(lua, -2);
+    lua_setfield(lua, -2, "__index");
+    luaL_setfuncs(lua, (const luaL_Reg[]){{"__gc", destroy}, {0}}, 0);
+    lua_pop(lua, 1);
+    lua_setfield(lua, -2, "camera_methods");
+    luaL_setfuncs(lua, (const luaL_Reg[]){{"create_camera", create}, {0}}, 0);
+}

@@ -1,8 +1,0 @@
-/* Stands in for the window in a build without SDL. */
-#include "ui/window.h"
-
-bool window_run(struct session *session, struct error *error)
-{
-    (void)session;
-    return FAIL(error, "this build has no window; add --headless");
-}

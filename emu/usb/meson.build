@@ -1,0 +1,1 @@
+core_sources += files('usb_descriptors.c', 'usb_pipe.c')

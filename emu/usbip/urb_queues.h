@@ -1,0 +1,30 @@
+/* An attached client's USB requests (URBs): a queue for each endpoint, whose first is on the bus.
+ *
+ *   submit --> [ urb, urb, urb ] --> usb_host's pipe --> completed --> reply
+ */
+#pragma once
+
+#include "machines/at76c402/host/usb_host.h"
+#include "usbip/message.h"
+
+struct urb;
+
+struct urb_queues {
+    struct usb_host *host;
+    const struct host_link *link;
+    struct connection *replies;
+    struct urb *first[USB_PIPES];
+    size_t count;
+    size_t bytes;
+};
+
+/* Fails if the client has too much outstanding. */
+bool urb_queues_submit(struct urb_queues *queues, const struct usbip_command *request,
+                       struct error *error);
+void urb_queues_unlink(struct urb_queues *queues, const struct usbip_command *command);
+
+/* Takes a pipe's finished transfer, and starts its next. */
+void urb_queues_completed(struct urb_queues *queues, const struct usb_pipe *pipe);
+
+/* Cancels everything, with no replies. */
+void urb_queues_clear(struct urb_queues *queues);

@@ -1,0 +1,285 @@
+/* --usbip: exports the chip to another system's USB stack, in place of the built-in camera driver.
+ *
+ *   socket <--> connection <--> message <--> urb_queues <--> usb_host <--> chip
+ *
+ * USB/IP carries no bus reset, no SET_ADDRESS and no start of frame, so those stay with the
+ * built-in host. It enumerates the chip afresh for every import, and after every detach.
+ */
+#include "base/wall_clock.h"
+#include "net/listener.h"
+#include "session/attachments.h"
+#include "usbip/urb_queues.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define MOST_CLIENTS 16
+
+/* A driver's queued bulk requests cover some milliseconds, and a network or a busy machine is later
+ * than that. So emulated time waits for a queue that has run dry, on a credit that running earns.
+ */
+#define LONGEST_WAIT_S 0.5
+#define WAIT_PER_SECOND_RUN 4
+
+enum client_state {
+    CLIENT_GREETING,
+    CLIENT_AWAITING_DEVICE, /* its operation came before firmware was ready for a host */
+    CLIENT_IMPORTING,       /* the chip is being reset and enumerated for it */
+    CLIENT_ATTACHED,
+    CLIENT_LEAVING, /* has its last reply */
+};
+
+struct client {
+    struct connection connection;
+    enum client_state state;
+    struct usbip_operation operation;
+    double connected_wall_s;
+};
+
+struct server {
+    struct machine *machine;
+    struct usb_client driver;
+    int listener;
+    struct client clients[MOST_CLIENTS];
+    struct client *owner; /* the one that is importing or attached */
+    struct urb_queues urbs;
+
+    enum { DEVICE_AWAITED, DEVICE_PRESENT, DEVICE_BROKEN } device;
+    struct usb_descriptors descriptors;
+    bool was_unplugged;
+
+    bool has_run_dry;
+    double wait_credit_s;
+    double credited_wall_s;
+};
+
+static void refuse(struct client *client, enum usbip_refusal refusal)
+{
+    usbip_send_refusal(&client->connection, refusal);
+    client->state = CLIENT_LEAVING;
+}
+
+static void on_enumerated(void *context, const struct usb_descriptors *descriptors)
+{
+    struct server *server = context;
+    struct client *owner = server->owner;
+    server->device = descriptors ? DEVICE_PRESENT : DEVICE_BROKEN;
+    if (descriptors)
+        server->descriptors = *descriptors;
+    if (!owner)
+        return;
+    if (owner->state == CLIENT_ATTACHED) {
+        server->was_unplugged = true;
+    } else if (descriptors) {
+        usbip_send_import(&owner->connection, descriptors);
+        owner->state = CLIENT_ATTACHED;
+        fputs("at76emu: usbip: attached\n", stderr);
+    } else {
+        refuse(owner, USBIP_NO_DEVICE);
+        server->owner = NULL;
+    }
+}
+
+static void on_completed(void *context, struct usb_pipe *pipe)
+{
+    struct server *server = context;
+    const bool is_streaming =
+        !pipe->is_control && pipe->interval_frames == 0 && pipe->status == TRANSFER_DONE;
+    urb_queues_completed(&server->urbs, pipe);
+    if (is_streaming && !server->urbs.first[pipe->endpoint]) {
+        server->has_run_dry = true;
+        chip_request_stop(&server->machine->chip);
+    }
+}
+
+static void reset_bus(struct server *server)
+{
+    usb_stack_reset(&server->machine->world.usb, &server->machine->link);
+}
+
+/* `reason` is NULL if the client left of its own accord. */
+static void disconnect(struct server *server, struct client *client, const char *reason)
+{
+    if (reason)
+        fprintf(stderr, "at76emu: usbip: dropped a client: %s\n", reason);
+    if (client->state == CLIENT_ATTACHED) {
+        fputs("at76emu: usbip: detached\n", stderr);
+        urb_queues_clear(&server->urbs);
+        if (server->machine->world.usb.bus_is_ready)
+            reset_bus(server);
+        server->was_unplugged = server->has_run_dry = false;
+    }
+    if (client == server->owner)
+        server->owner = NULL;
+    connection_close(&client->connection);
+}
+
+static void answer_operation(struct server *server, struct client *client)
+{
+    const bool is_present = server->device == DEVICE_PRESENT;
+    if (client->operation.kind == USBIP_LIST) {
+        usbip_send_list(&client->connection, is_present ? &server->descriptors : NULL);
+        client->state = CLIENT_LEAVING;
+    } else if (!is_present || !client->operation.names_our_device) {
+        refuse(client, USBIP_NO_DEVICE);
+    } else if (server->owner) {
+        refuse(client, USBIP_DEVICE_BUSY);
+    } else {
+        client->state = CLIENT_IMPORTING;
+        server->owner = client;
+        server->urbs.replies = &client->connection;
+        reset_bus(server);
+    }
+}
+
+static bool take_commands(struct server *server, struct client *client, struct error *error)
+{
+    if (server->was_unplugged || !server->machine->world.usb.bus_is_ready)
+        return FAIL(error, "the chip was reset");
+    for (;;) {
+        struct usbip_command command;
+        if (!usbip_read_command(&client->connection, &command, error))
+            return false;
+        if (command.kind == USBIP_INCOMPLETE)
+            return true;
+        server->has_run_dry = false;
+        if (command.kind == USBIP_UNLINK)
+            urb_queues_unlink(&server->urbs, &command);
+        else if (!urb_queues_submit(&server->urbs, &command, error))
+            return false;
+    }
+}
+
+static bool take_operation(struct server *server, struct client *client, struct error *error)
+{
+    const bool is_overdue = wall_clock_seconds() - client->connected_wall_s > CONNECTION_PATIENCE_S;
+    if (client->state == CLIENT_GREETING) {
+        if (!usbip_read_operation(&client->connection, &client->operation, error))
+            return false;
+        if (client->operation.kind == USBIP_INCOMPLETE)
+            return !is_overdue ||
+                   FAIL(error, "it asked for nothing in %d s", CONNECTION_PATIENCE_S);
+        client->state = CLIENT_AWAITING_DEVICE;
+    }
+    if (client->state == CLIENT_AWAITING_DEVICE && (server->device != DEVICE_AWAITED || is_overdue))
+        answer_operation(server, client);
+    return true;
+}
+
+static void serve(struct server *server, struct client *client)
+{
+    struct connection *connection = &client->connection;
+    struct error error;
+    if (!connection_exchange(connection, &error) ||
+        !(client->state == CLIENT_ATTACHED ? take_commands(server, client, &error)
+                                           : take_operation(server, client, &error))) {
+        disconnect(server, client, error.message);
+        return;
+    }
+    /* One that has only shut its sending side may still read the answer to its operation. */
+    const bool is_owed_answer =
+        client->state == CLIENT_AWAITING_DEVICE || client->state == CLIENT_LEAVING;
+    if (is_owed_answer
+            ? client->state == CLIENT_LEAVING && byte_queue_size(&connection->unsent) == 0
+            : connection->peer_has_closed)
+        disconnect(server, client, NULL);
+}
+
+static void wait_for_owner(struct server *server)
+{
+    const double start_s = wall_clock_seconds();
+    const double earned_s = (start_s - server->credited_wall_s) * WAIT_PER_SECOND_RUN;
+    const double end_s = start_s + fmin(server->wait_credit_s + earned_s, LONGEST_WAIT_S);
+    double now_s = start_s;
+    while (server->has_run_dry && server->owner && now_s < end_s) {
+        connection_wait(&server->owner->connection, end_s - now_s);
+        serve(server, server->owner);
+        now_s = wall_clock_seconds();
+    }
+    server->has_run_dry = false;
+    server->wait_credit_s = end_s - now_s;
+    server->credited_wall_s = now_s;
+}
+
+static bool poll_server(void *self, struct session *session, struct error *error)
+{
+    struct server *server = self;
+    (void)session;
+    (void)error;
+    if (!server->machine->world.usb.plugged)
+        server->device = DEVICE_AWAITED;
+
+    struct client *vacant = NULL;
+    for (struct client *client = server->clients; client < server->clients + MOST_CLIENTS;
+         client++) {
+        if (client->connection.socket >= 0)
+            serve(server, client);
+        else if (!vacant)
+            vacant = client;
+    }
+    const int socket = vacant ? listener_accept(server->listener) : -1;
+    if (socket >= 0) {
+        *vacant = (struct client){.connected_wall_s = wall_clock_seconds()};
+        connection_open(&vacant->connection, socket);
+    }
+    if (server->has_run_dry)
+        wait_for_owner(server);
+    return true;
+}
+
+static bool check_machine(const struct machine *machine, struct error *error)
+{
+    if (machine->settings->chip.mode != MODE_USB)
+        return FAIL(error, "--usbip needs the chip in USB mode, and board.mode is parallel");
+    if (machine->settings->host.plug == HOST_NONE)
+        return FAIL(error, "--usbip needs the built-in host to drive the bus; drop --host none");
+    return machine->tap != TAP_USB ||
+           FAIL(error, "with --usbip the USB frames go to the client; use --tap fifo or adc");
+}
+
+static bool start(void **self, struct session *session, struct error *error)
+{
+    struct machine *machine = session->machine;
+    if (!options_value(session->options, "usbip"))
+        return true;
+    if (!check_machine(machine, error))
+        return false;
+    struct server *server = *self = calloc(1, sizeof *server);
+    if (!server)
+        return FAIL_MEMORY(error);
+    for (size_t i = 0; i < MOST_CLIENTS; i++)
+        server->clients[i].connection.socket = -1;
+    server->machine = machine;
+    server->driver = (struct usb_client){server, on_enumerated, on_completed};
+    server->urbs = (struct urb_queues){.host = &machine->world.usb.host, .link = &machine->link};
+    machine->usb_client = &server->driver;
+    if (!options_value(session->options, "speed"))
+        session->speed = 1;
+    server->listener = listener_open(session->options, "usbip", error);
+    return server->listener >= 0;
+}
+
+static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+{
+    struct server *server = self;
+    (void)summary;
+    (void)error;
+    urb_queues_clear(&server->urbs);
+    for (size_t i = 0; i < MOST_CLIENTS; i++)
+        connection_close(&server->clients[i].connection);
+    if (server->listener >= 0)
+        close(server->listener);
+    session->machine->usb_client = NULL;
+    free(server);
+    return true;
+}
+
+static const struct option_spec options[] = {
+    {"usbip", "PORT", "export the chip to `usbip attach` as bus id " USBIP_BUS_ID},
+    {"listen", "ADDRESS", "where the servers listen (default 127.0.0.1)"},
+    {0},
+};
+
+const struct attachment usbip_attachment = {
+    .options = options, .start = start, .poll = poll_server, .finish = finish};

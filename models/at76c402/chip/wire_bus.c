@@ -1,0 +1,148 @@
+/* The data bus: decodes an address by the register table and passes the access to its block. */
+#include "at76c402/chip/wiring.h"
+
+static uint8_t peek_register(const struct chip *chip, const struct register_info *info)
+{
+    switch (info->block) {
+    case BLOCK_SENSOR:
+        return sensor_peek(chip, info->address);
+    case BLOCK_PARALLEL:
+        return parallel_peek(chip, info->address);
+    case BLOCK_PINS:
+        return pins_peek(chip, info->address);
+    case BLOCK_FLASH:
+        return spi_peek(chip, info->address);
+    case BLOCK_USB:
+        return usb_device_peek(&chip->state.usb, info->address);
+    default:
+        return chip->state.io[info->address];
+    }
+}
+
+static bool is_steady(const struct chip *chip, uint16_t address)
+{
+    switch (address) {
+    case REG_IMGBUF_PREFETCH:
+    case REG_PP_CMD_IN:
+    case REG_PP_DATA_IN:
+    case REG_FL_DBUF1:
+    case REG_FL_DBUF2:
+    case REG_FDR0:
+    case REG_FDR1:
+    case REG_FDR2:
+        return false;
+    case REG_GPIO:
+        return chip_now(chip) >= chip->state.gpio_inputs.visible_tick;
+    case REG_UART:
+        return chip_now(chip) >= chip->state.uart_rx.visible_tick;
+    default:
+        return true;
+    }
+}
+
+static void after_read(struct chip *chip, const struct register_info *info)
+{
+    switch (info->block) {
+    case BLOCK_SENSOR:
+        sensor_after_read(chip, info->address);
+        break;
+    case BLOCK_PARALLEL:
+        parallel_after_read(chip, info->address);
+        break;
+    case BLOCK_FLASH:
+        spi_after_read(chip, info->address);
+        break;
+    case BLOCK_USB:
+        usb_after_read(chip, info->address);
+        break;
+    default:
+        break;
+    }
+}
+
+static void write_register(struct chip *chip, const struct register_info *info, uint8_t value)
+{
+    value &= info->writable;
+    if (info->address < IO_END)
+        chip->state.io[info->address] = value;
+    switch (info->block) {
+    case BLOCK_SENSOR:
+        sensor_write(chip, info->address, value);
+        break;
+    case BLOCK_PARALLEL:
+        parallel_write(chip, info->address, value);
+        break;
+    case BLOCK_PINS:
+        pins_update(chip);
+        break;
+    case BLOCK_FLASH:
+        spi_write(chip, info->address, value);
+        break;
+    case BLOCK_USB:
+        usb_write(chip, info->address, value);
+        break;
+    default:
+        break;
+    }
+}
+
+/* The chip's clock only has to follow the CPU's when the CPU calls on it. */
+static struct chip *caught_up(void *context)
+{
+    struct chip *chip = context;
+    chip->state.now = chip->state.cpu.now;
+    return chip;
+}
+
+static struct bus_reading cpu_reads(void *context, uint16_t address)
+{
+    struct chip *chip = caught_up(context);
+    const struct register_info *info = register_at(address);
+    if (!info || !info->readable) {
+        chip_blame(chip, info ? DIAG_WRITE_ONLY_READ : DIAG_UNMAPPED_ACCESS, address);
+        return (struct bus_reading){0};
+    }
+    const struct bus_reading reading = {peek_register(chip, info) & info->readable,
+                                        is_steady(chip, address)};
+    if (!reading.is_steady)
+        after_read(chip, info);
+    return reading;
+}
+
+static void cpu_writes(void *context, uint16_t address, uint8_t value)
+{
+    struct chip *chip = caught_up(context);
+    const struct register_info *info = register_at(address);
+    if (!info || !info->writable)
+        chip_blame(chip, info ? DIAG_READ_ONLY_WRITE : DIAG_UNMAPPED_ACCESS, address);
+    else
+        write_register(chip, info, value);
+}
+
+static void cpu_diagnoses(void *context, enum diagnostic_id id, uint16_t address)
+{
+    chip_blame(caught_up(context), id, address);
+}
+
+struct cpu_bus bus_for_cpu(struct chip *chip)
+{
+    return (struct cpu_bus){
+        .context = chip, .read = cpu_reads, .write = cpu_writes, .diagnose = cpu_diagnoses};
+}
+
+uint8_t chip_peek(const struct chip *chip, uint16_t address)
+{
+    if (cpu_owns(address))
+        return cpu_peek(&chip->state.cpu, address);
+    const struct register_info *info = register_at(address);
+    return info ? peek_register(chip, info) : 0;
+}
+
+void chip_poke(struct chip *chip, uint16_t address, uint8_t value)
+{
+    const struct register_info *info = register_at(address);
+    if (cpu_owns(address))
+        cpu_poke(&chip->state.cpu, address, value);
+    else if (info && info->writable)
+        write_register(chip, info, value);
+}

@@ -1,0 +1,118 @@
+/* The USB controller's interrupts, and the bus states: reset, suspend and resume. */
+#include "at76c402/chip/wiring.h"
+
+#define SUSPEND_AFTER (3 * TICKS_PER_MS)
+
+void usb_offer_stream(struct chip *chip)
+{
+    struct endpoint *bulk = &chip->state.usb.endpoints[1];
+    chip->cpu.sink = (struct cpu_stream){.bytes = bulk->open.bytes,
+                                         .position = &bulk->open.count,
+                                         .limit = endpoint_write_limit(bulk),
+                                         .address = REG_FDR1};
+}
+
+static void update_outputs(struct chip *chip)
+{
+    const struct usb_device *usb = &chip->state.usb;
+    usb_offer_stream(chip);
+    chip_set_interrupt(chip, VECTOR_USB, usb->uisr & usb->uier);
+    chip_set_interrupt(chip, VECTOR_SUSPEND_RESUME, usb->sprsr & usb->sprsie);
+    chip_set_signal(chip, SIGNAL_USB_ENABLED, endpoint_is_enabled(&usb->endpoints[0]));
+    chip_set_signal(chip, SIGNAL_USB_WAKE_UP,
+                    chip_signal(chip, SIGNAL_USB_SUSPENDED) && (usb->sprsr & SPRSR_SEND_WAKE_UP) &&
+                        (usb->glb_state & GLB_STATE_WAKE_UP_ALLOWED));
+}
+
+static void set_suspended(struct chip *chip, bool suspended)
+{
+    chip_set_signal(chip, SIGNAL_USB_SUSPENDED, suspended);
+    power_update_meter(chip);
+    update_outputs(chip);
+}
+
+void usb_reset(struct chip *chip)
+{
+    usb_device_reset(&chip->state.usb);
+    set_suspended(chip, false);
+}
+
+void usb_after_read(struct chip *chip, uint16_t address)
+{
+    if (!usb_device_after_read(&chip->state.usb, address))
+        chip_blame(chip, DIAG_USB_FIFO_OVERRUN, address);
+}
+
+void usb_write(struct chip *chip, uint16_t address, uint8_t value)
+{
+    chip->world.before_usb_write(chip->world.context);
+    if (!usb_device_write(&chip->state.usb, address, value,
+                          line_fifo_last_sample(&chip->state.fifo)))
+        chip_blame(chip, DIAG_USB_FIFO_OVERRUN, address);
+    update_outputs(chip);
+}
+
+bool usb_bus_is_active(const struct chip *chip)
+{
+    return chip_signal(chip, SIGNAL_USB_LINE) != USB_LINE_IDLE ||
+           chip_now(chip) < chip->state.usb_quiet_tick;
+}
+
+void chip_usb_note_packet(struct chip *chip, uint64_t end_tick)
+{
+    chip->state.usb_quiet_tick = end_tick + SUSPEND_AFTER;
+}
+
+static void note_activity(struct chip *chip)
+{
+    struct chip_state *state = &chip->state;
+    chip_usb_note_packet(chip, state->now);
+    if (!scheduler_is_armed(&state->scheduler, EVENT_USB_IDLE))
+        chip_schedule(chip, EVENT_USB_IDLE, state->usb_quiet_tick);
+    if (chip_signal(chip, SIGNAL_USB_SUSPENDED)) {
+        state->usb.sprsr = (uint8_t)((state->usb.sprsr & ~SPRSR_SEND_WAKE_UP) | SPRSR_RESUME);
+        set_suspended(chip, false);
+    }
+    power_set_oscillator(chip, true);
+}
+
+void usb_idle_event(struct chip *chip)
+{
+    struct chip_state *state = &chip->state;
+    if (state->now < state->usb_quiet_tick) {
+        chip_schedule(chip, EVENT_USB_IDLE, state->usb_quiet_tick);
+    } else if (state->usb_was_reset && !usb_bus_is_active(chip)) {
+        state->usb.sprsr |= SPRSR_SUSPEND;
+        set_suspended(chip, true);
+    }
+}
+
+void chip_usb_drive_line(struct chip *chip, enum usb_line line)
+{
+    chip_set_signal(chip, SIGNAL_USB_LINE, line);
+    chip->state.usb_was_reset |= line == USB_LINE_RESET;
+    power_set_reset(chip, RESET_BY_HOST, line == USB_LINE_RESET);
+    note_activity(chip);
+}
+
+void chip_usb_report_packet(struct chip *chip, uint64_t tick, const struct usb_packet *packet,
+                            bool from_host, const struct line_signal *damaged)
+{
+    for (uint32_t i = 0; i < chip->probe_count; i++) {
+        const struct chip_probe *probe = &chip->probes[i];
+        if (probe->usb_packet)
+            probe->usb_packet(probe->context, tick, packet, from_host, damaged);
+    }
+}
+
+void chip_usb_deliver(struct chip *chip, const struct usb_packet *packet, struct usb_packet *reply)
+{
+    note_activity(chip);
+    reply->pid = PID_NONE;
+    if (!packet || chip->state.reset_causes) {
+        chip->state.usb.expecting = EXPECT_TOKEN;
+        return;
+    }
+    usb_device_receive(&chip->state.usb, packet, reply);
+    update_outputs(chip);
+}

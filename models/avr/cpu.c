@@ -1,0 +1,188 @@
+#include "avr/cpu.h"
+
+#include "base/noise.h"
+
+#include "avr/step.h"
+
+#include <string.h>
+
+static void decode_at(struct cpu *cpu, uint16_t pc)
+{
+    cpu->decoded[pc / 2] = instruction_decode(pc, cpu_program_word(cpu->state, pc),
+                                              cpu_program_word(cpu->state, (uint16_t)(pc + 2)));
+    cpu->fast.is_current = false;
+}
+
+bool cpu_init(struct cpu *cpu, struct cpu_state *state, struct cpu_bus bus,
+              uint32_t ticks_per_cycle, uint64_t seed)
+{
+    *cpu = (struct cpu){.state = state, .bus = bus, .ticks_per_cycle = ticks_per_cycle};
+    const uint64_t key = noise_key(seed, NOISE_POWER_ON_RAM, 0);
+    for (uint32_t i = 0; i < RAM_BYTES; i++)
+        state->data[RAM_START + i] = (uint8_t)noise_bits(key, i);
+    state->stack_floor = RAM_START;
+    state->lowest_sp = RAM_END - 1;
+    cpu_hold(cpu);
+    cpu_state_replaced(cpu);
+    return step_create_core(cpu);
+}
+
+void cpu_destroy(struct cpu *cpu)
+{
+    step_destroy_core(cpu);
+}
+
+void cpu_hold(struct cpu *cpu)
+{
+    struct cpu_state *state = cpu->state;
+    state->mode = CPU_HELD;
+    state->pc = 0;
+    state->data[REG_SPL] = 0;
+    state->data[REG_SPH] = 0;
+    state->interrupt_shadow = false;
+    memset(state->flags, 0, sizeof state->flags);
+}
+
+void cpu_release(struct cpu *cpu)
+{
+    cpu->state->mode = CPU_RUNNING;
+    cpu->state->clocked = true;
+}
+
+void cpu_write_program(struct cpu *cpu, uint16_t address, uint8_t value)
+{
+    address %= PROGRAM_BYTES;
+    cpu->state->program[address] = value;
+    if (address < 2)
+        cpu->state->program[PROGRAM_BYTES + address] = value;
+    decode_at(cpu, address & PC_MASK);
+    decode_at(cpu, (uint16_t)(address - 2) & PC_MASK); /* this word may be its operand */
+}
+
+void cpu_state_replaced(struct cpu *cpu)
+{
+    for (uint16_t pc = 0; pc < PROGRAM_BYTES; pc += 2)
+        decode_at(cpu, pc);
+}
+
+static void spend(struct cpu *cpu, uint32_t cycles)
+{
+    cpu->state->now += (uint64_t)cycles * cpu->ticks_per_cycle;
+}
+
+/* Idles in whole clocks, so that how a run is cut into bursts cannot shift the clock's phase. */
+static void idle_to_deadline(struct cpu *cpu)
+{
+    struct cpu_state *state = cpu->state;
+    const uint64_t clocks = (cpu->deadline - state->now - 1) / cpu->ticks_per_cycle + 1;
+    const uint64_t ticks = clocks * cpu->ticks_per_cycle;
+    state->now += ticks;
+    if (state->clocked)
+        state->idle_ticks += ticks;
+    else
+        state->unclocked_ticks += ticks;
+}
+
+static void serve_interrupt(struct cpu *cpu)
+{
+    const uint8_t vector = (uint8_t)__builtin_ctz(cpu->state->requests);
+    const uint16_t from_pc = cpu->state->pc;
+    const uint32_t cycles = step_enter_interrupt(cpu, vector);
+    spend(cpu, cycles);
+    for (uint32_t i = 0; i < cpu->observer_count; i++) {
+        const struct cpu_observer *observer = &cpu->observers[i];
+        if (observer->interrupt)
+            observer->interrupt(observer->context, vector, from_pc, cycles);
+    }
+}
+
+static void run_instruction(struct cpu *cpu)
+{
+    const uint16_t pc = cpu->state->pc;
+    for (uint32_t i = 0; i < cpu->observer_count; i++) {
+        const struct cpu_observer *observer = &cpu->observers[i];
+        if (observer->fetch && observer->fetch(observer->context, pc))
+            cpu->stopped_by_observer = true;
+    }
+    if (cpu->stopped_by_observer)
+        return;
+
+    const uint32_t cycles = step_instruction(cpu);
+    spend(cpu, cycles);
+    for (uint32_t i = 0; i < cpu->observer_count && cycles > 0; i++) {
+        const struct cpu_observer *observer = &cpu->observers[i];
+        if (observer->retire)
+            observer->retire(observer->context, pc, cycles);
+    }
+}
+
+void cpu_run(struct cpu *cpu, uint64_t deadline)
+{
+    struct cpu_state *state = cpu->state;
+    cpu->deadline = deadline;
+    cpu->stopped_by_observer = false;
+    while (state->now < cpu->deadline && !cpu->stopped_by_observer) {
+        if (state->mode == CPU_SLEEPING && state->requests && state->clocked)
+            state->mode = CPU_RUNNING;
+        if (state->mode == CPU_EXITED || state->mode == CPU_FAULTED)
+            return;
+
+        if (state->mode != CPU_RUNNING || !state->clocked)
+            idle_to_deadline(cpu);
+        else if (state->requests && state->flags[FLAG_I] && !state->interrupt_shadow)
+            serve_interrupt(cpu);
+        else if (!cpu->may_use_fast_path || cpu->observer_count > 0 || state->interrupt_shadow ||
+                 !fast_path_run(cpu))
+            run_instruction(cpu);
+    }
+}
+
+bool cpu_add_observer(struct cpu *cpu, struct cpu_observer observer)
+{
+    if (cpu->observer_count == CPU_MAX_OBSERVERS)
+        return false;
+    cpu->observers[cpu->observer_count++] = observer;
+    return true;
+}
+
+void cpu_remove_observer(struct cpu *cpu, const void *context)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < cpu->observer_count; i++) {
+        if (cpu->observers[i].context != context)
+            cpu->observers[kept++] = cpu->observers[i];
+    }
+    cpu->observer_count = kept;
+}
+
+uint64_t cpu_cycles(const struct cpu *cpu)
+{
+    return (cpu->state->now - cpu->state->unclocked_ticks) / cpu->ticks_per_cycle;
+}
+
+uint32_t cpu_stack_depth(const struct cpu_state *state)
+{
+    return RAM_END - 1U - state->lowest_sp;
+}
+
+uint8_t cpu_peek(const struct cpu_state *state, uint16_t address)
+{
+    if (address != REG_SREG)
+        return state->data[address];
+    uint32_t sreg = 0;
+    for (uint32_t bit = 0; bit < 8; bit++)
+        sreg |= (uint32_t)state->flags[bit] << bit;
+    return (uint8_t)sreg;
+}
+
+void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value)
+{
+    if (address == REG_SREG) {
+        for (uint32_t bit = 0; bit < 8; bit++)
+            state->flags[bit] = (value >> bit) & 1;
+        return;
+    }
+    state->data[address] = value;
+    if (address >= RAM_START && address < RAM_END)
+        state->ram_written[address - RAM_START] = true;
+}

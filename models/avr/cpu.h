@@ -1,0 +1,157 @@
+/* The AVR core. simavr executes the instructions; everything around them is done here.
+ *
+ *   program RAM --> decoded table --> step: stage reads, simavr, commit writes
+ *                                             |                       |
+ *                   interrupt levels -->      +------- cpu_bus -------+
+ *
+ * An instruction's bus accesses all happen at the tick on which it starts.
+ * Assumed: any interrupt request ends SLEEP, and it is then served if I is set; setting I through
+ * SREG delays interrupts by one instruction, as SEI does.
+ * Not modelled: the 9/16 MHz nudging that tracks the USB bit stream.
+ */
+#pragma once
+
+#include "at76c402/registers.h"
+#include "avr/fast_path.h"
+#include "avr/memory_map.h"
+#include "base/diagnostics.h"
+
+enum cpu_mode {
+    CPU_HELD, /* in reset */
+    CPU_RUNNING,
+    CPU_SLEEPING,
+    CPU_EXITED,  /* CLI, then SLEEP or a jump to itself; the status is in r24 */
+    CPU_FAULTED, /* pc is at an illegal opcode */
+};
+
+enum cpu_flag { FLAG_C, FLAG_Z, FLAG_N, FLAG_V, FLAG_S, FLAG_H, FLAG_T, FLAG_I };
+
+struct cpu_state {
+    /* The whole 16-bit data space, so that no address can take simavr out of bounds. Only the
+     * working registers, SP and scratch RAM live here; the rest is 0 between instructions. */
+    uint8_t data[0x10000];
+    /* The first word is repeated at the end, for a two-word instruction that wraps. */
+    uint8_t program[PROGRAM_BYTES + 2];
+    bool ram_written[RAM_BYTES];
+    uint8_t flags[8];
+    uint64_t now;             /* tick on which the next instruction starts */
+    uint64_t unclocked_ticks; /* before the first instruction, and with the oscillator stopped */
+    uint64_t idle_ticks;      /* clocked, but asleep or in reset */
+    enum cpu_mode mode;
+    uint16_t pc;          /* byte address */
+    uint16_t stack_floor; /* a push below this is an overflow */
+    uint16_t lowest_sp;
+    uint8_t requests; /* bit n: the level of interrupt n */
+    bool interrupt_shadow;
+    bool clocked;
+};
+
+struct bus_reading {
+    uint8_t value;
+    bool is_steady; /* it had no effect, and only an event or a write can change it */
+};
+
+/* A FIFO register whose next bytes the fast path may move by itself. While *position is below
+ * `limit`, an access must do nothing but move bytes[(*position)++]. */
+struct cpu_stream {
+    uint8_t *bytes;
+    uint32_t *position;
+    uint32_t limit;
+    uint16_t address;
+};
+
+/* The rest of the chip: every address that is not a working register, SP, SREG or scratch RAM. */
+struct cpu_bus {
+    void *context;
+    struct bus_reading (*read)(void *context, uint16_t address);
+    void (*write)(void *context, uint16_t address, uint8_t value);
+    void (*diagnose)(void *context, enum diagnostic_id id, uint16_t address);
+};
+
+/* Sees everything that the core does, and so turns the fast path off. Any function may be NULL. */
+struct cpu_observer {
+    void *context;
+    /* Before the instruction at `pc`. Returning true stops the run with it not executed. */
+    bool (*fetch)(void *context, uint16_t pc);
+    /* A data access by the current instruction or interrupt entry, after it took place. */
+    void (*access)(void *context, uint16_t address, uint8_t value, bool is_write);
+    void (*retire)(void *context, uint16_t pc, uint32_t cycles);
+    /* After the core has entered `vector`, leaving the instruction at `from_pc` for later. */
+    void (*interrupt)(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles);
+};
+
+#define CPU_MAX_OBSERVERS 12
+
+struct cpu {
+    struct cpu_state *state;
+    struct avr_t *simavr;
+    struct cpu_bus bus;
+    struct instruction decoded[PROGRAM_WORDS];
+    struct cpu_observer observers[CPU_MAX_OBSERVERS];
+    uint32_t observer_count;
+    uint32_t ticks_per_cycle;
+    uint64_t deadline;
+    bool stopped_by_observer;
+
+    /* Off until the chip has set up both streams. */
+    bool may_use_fast_path;
+    struct cpu_stream source;
+    struct cpu_stream sink;
+    uint64_t burst_end;
+    struct fast_program fast;
+};
+
+/* `state` must be zeroed and outlive the core, which starts held. Returns false without memory. */
+bool cpu_init(struct cpu *cpu, struct cpu_state *state, struct cpu_bus bus,
+              uint32_t ticks_per_cycle, uint64_t seed);
+void cpu_destroy(struct cpu *cpu);
+
+/* Holds the core at address 0 with SP and SREG cleared. Both RAMs are kept. */
+void cpu_hold(struct cpu *cpu);
+void cpu_release(struct cpu *cpu);
+
+void cpu_write_program(struct cpu *cpu, uint16_t address, uint8_t value);
+
+/* Call after copying another state over this core's. */
+void cpu_state_replaced(struct cpu *cpu);
+
+/* Runs every instruction that starts before `deadline`, unless the firmware exits or faults, or an
+ * observer stops it. */
+void cpu_run(struct cpu *cpu, uint64_t deadline);
+
+/* Lets the bus end the current cpu_run() sooner. */
+static inline void cpu_shorten_run(struct cpu *cpu, uint64_t deadline)
+{
+    if (deadline < cpu->deadline)
+        cpu->deadline = deadline;
+}
+
+/* Returns false when there is no room. Removal is by context. */
+bool cpu_add_observer(struct cpu *cpu, struct cpu_observer observer);
+void cpu_remove_observer(struct cpu *cpu, const void *context);
+
+/* CPU clocks since the first instruction, those spent asleep or in reset included. */
+uint64_t cpu_cycles(const struct cpu *cpu);
+
+/* The most bytes that the stack has reached below the top of RAM. */
+uint32_t cpu_stack_depth(const struct cpu_state *state);
+
+/* Whether the core itself holds this data address, and access to those without side effects. */
+static inline bool cpu_owns(uint16_t address)
+{
+    return (address >= RAM_START && address < RAM_END) || address < IO_START ||
+           (address >= REG_SPL && address <= REG_SREG);
+}
+uint8_t cpu_peek(const struct cpu_state *state, uint16_t address);
+void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value);
+
+/* The little-endian word in two working registers, or in SPL and SPH. */
+static inline uint16_t cpu_word(const struct cpu_state *state, uint32_t low_address)
+{
+    return (uint16_t)(state->data[low_address] | state->data[low_address + 1] << 8);
+}
+
+static inline uint16_t cpu_program_word(const struct cpu_state *state, uint16_t pc)
+{
+    return (uint16_t)(state->program[pc & PC_MASK] | state->program[(pc & PC_MASK) + 1] << 8);
+}

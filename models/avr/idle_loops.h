@@ -1,0 +1,26 @@
+/* Idle loops: short loops that only wait, found by looking at the program.
+ *
+ *   1: lds r18, CSR1         Nothing is stored, and no register or flag is carried from one pass to
+ *      andi r18, 0x10        the next, so while the same values are read every pass is the same.
+ *      breq done
+ *      sbiw r24, 8           One counter may be carried, if it counts down straight into the branch
+ *      brpl 1b               that closes the loop, and nothing else looks at it.
+ */
+#pragma once
+
+#include "avr/instruction.h"
+
+struct idle_loop {
+    uint32_t step;
+    uint8_t counter[4]; /* registers, lowest byte first */
+    uint8_t counter_bytes;
+};
+
+/* Whether the jump or branch at `pc` closes an idle loop. */
+bool idle_loop_find(const struct instruction *decoded, uint16_t pc, struct idle_loop *loop);
+
+/* Call at the top of the loop, after a whole pass of `pass_cycles` whose reads would give the same
+ * again. Advances the counter over as many passes as can be left out of `cycles_left`, and returns
+ * their cycles. */
+uint64_t idle_loop_skip(const struct idle_loop *loop, uint8_t *registers, uint64_t pass_cycles,
+                        uint64_t cycles_left);
