@@ -9,8 +9,12 @@ project(
 
 cc = meson.get_compiler('c')
 
+# The first is the default. Each has a folder in models/ and one in emu/machines/.
+machines = ['at76c402']
+
 add_project_arguments(
   '-D_GNU_SOURCE',
+  '-DAT76EMU_DEFAULT_MACHINE="@0@"'.format(machines[0]),
   '-DAT76EMU_VERSION="@0@"'.format(meson.project_version()),
   # Frames must be the same bytes on every processor, so no fused multiply-add. The other two
   # change no result, and let the row loops vectorise.
@@ -38,22 +42,13 @@ strict_warnings = [
 libm = cc.find_library('m')
 simavr = dependency('simavr', include_type: 'system')
 
-# The first is the default. Each has a folder in models/ and one in emu/machines/.
-machines = ['at76c402']
-
 subdir('models')
 subdir('emu/tools')
 subdir('firmware')
 subdir('scenes')
 subdir('emu')
 
-at76emu = executable(
-  'at76emu',
-  program_sources,
-  c_args: strict_warnings,
-  dependencies: [core, program_dependencies],
-  install: true,
-)
+at76emu = executable('at76emu', main_source, c_args: strict_warnings, dependencies: program, install: true)
 
 subdir('emu/install')
 if get_option('tests')

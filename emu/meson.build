@@ -25,8 +25,9 @@ bundle = custom_target(
 core_library = static_library(
   'core',
   core_sources,
+  machine_types_source,
   bundle,
-  c_args: strict_warnings,
+  c_args: [strict_warnings, machine_list],
   dependencies: core_dependencies,
   gnu_symbol_visibility: 'hidden',
 )
@@ -35,6 +36,17 @@ core = declare_dependency(
   link_with: core_library,
   include_directories: include_directories('.'),
   dependencies: core_dependencies,
+)
+
+program = declare_dependency(
+  link_with: static_library(
+    'program',
+    program_sources,
+    machine_commands_source,
+    c_args: [strict_warnings, machine_list],
+    dependencies: [core, program_dependencies],
+  ),
+  dependencies: [core, program_dependencies],
 )
 
 libat76emu = shared_library(

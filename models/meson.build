@@ -1,6 +1,6 @@
 models_include = include_directories('.')
 
-register_table_source = files('at76c402/registers.c')
+register_table_source = files('base/register_table.c', 'at76c402/registers.c')
 
 model_sources = []
 foreach name : machines
@@ -9,20 +9,9 @@ endforeach
 
 models_library = static_library(
   'models',
-  'avr/cpu.c',
-  'avr/disassembly.c',
-  'avr/fast_path.c',
-  'avr/idle_loops.c',
-  'avr/instruction.c',
-  'avr/step.c',
-  'base/diagnostics.c',
-  'base/scheduler.c',
-  'parts/dataflash.c',
-  'parts/eeprom.c',
-  'parts/lcd_glass.c',
-  'parts/serial_memory.c',
-  'parts/serial_terminal.c',
-  'usb/sie.c',
+  'avr/cpu.c', 'avr/disassembly.c', 'avr/fast_path.c', 'avr/idle_loops.c', 'avr/instruction.c', 'avr/step.c',
+  'base/diagnostics.c', 'base/probe.c', 'base/register_table.c', 'base/scheduler.c', 'parts/dataflash.c',
+  'parts/eeprom.c', 'parts/lcd_glass.c', 'parts/serial_memory.c', 'parts/serial_terminal.c', 'usb/sie.c',
   model_sources,
   # These would merge the fast path's jumps, and pack its flags into vectors.
   c_args: strict_warnings + cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-store-merging', '-fno-tree-slp-vectorize'),

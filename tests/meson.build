@@ -14,9 +14,16 @@ test_environment = {
 support = static_library('support', 'unit/support.c', dependencies: [core, check])
 foreach source : run_command(list_tests, 'unit/test_*.c', check: true).stdout().split()
   name = source.substring(10, -2)
-  program = executable('test_' + name, source, link_with: support, dependencies: [core, check])
-  test(name, program, suite: 'unit', env: test_environment, timeout: 600)
+  unit = executable('test_' + name, source, link_with: support, dependencies: [program, check])
+  test(name, unit, suite: 'unit', env: test_environment, timeout: 600)
 endforeach
+
+with_toy = executable(
+  'at76emu_with_toy',
+  [main_source, machine_types_source, machine_commands_source, 'toy/toy.c'],
+  c_args: machine_list + 'MACHINE(toy)',
+  dependencies: program,
+)
 
 python = find_program('python3')
 foreach script : run_command(list_tests, 'system/test_*.py', check: true).stdout().split()
@@ -27,7 +34,7 @@ foreach script : run_command(list_tests, 'system/test_*.py', check: true).stdout
     workdir: meson.current_source_dir() / 'system',
     suite: 'system',
     env: test_environment,
-    depends: [at76emu, libat76emu, installed_sdk, man_page],
+    depends: [at76emu, with_toy, libat76emu, installed_sdk, man_page],
     timeout: 900,
   )
 endforeach

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Messages quote their input, which must not break the line or steer the terminal. */
@@ -31,4 +32,12 @@ void error_locate(struct error *error, const char *format, ...)
     vsnprintf(place, sizeof place, format, arguments);
     va_end(arguments);
     error_set(error, "%s: %s", place, cause.message);
+}
+
+void *allocate(size_t size, struct error *error)
+{
+    void *memory = calloc(1, size);
+    if (!memory)
+        error_set(error, "out of memory");
+    return memory;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -20,3 +21,6 @@ PRINTF_LIKE(2) void error_locate(struct error *error, const char *format, ...);
 #define FAIL(error, ...) (error_set(error, __VA_ARGS__), false)
 #define FAIL_IN(error, ...) (error_locate(error, __VA_ARGS__), false)
 #define FAIL_MEMORY(error) FAIL(error, "out of memory")
+
+/* Zeroed memory, or NULL and that error. */
+void *allocate(size_t size, struct error *error);

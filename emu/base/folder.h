@@ -1,4 +1,4 @@
-/* Folders that the lab's commands write into. */
+/* Folders that commands write into. */
 #pragma once
 
 #include "base/file.h"

@@ -23,6 +23,8 @@ bool text_to_unsigned(const char *text, uint64_t max, uint64_t *value, struct er
 /* A number and one of ns, us, ms, s, min and h. A bare number is seconds. */
 bool text_to_seconds(const char *text, double *seconds, struct error *error);
 
+#define CHOICES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 /* The index of `text` in a NULL-ended list, in any letter case. The error lists the choices. */
 bool text_to_choice(const char *text, const char *const *choices, uint32_t *index,
                     struct error *error);

@@ -3,61 +3,17 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #define TEXT_BYTES 512
 
-static const struct {
-    const char *file;
-    double size;
-} faces[FONT_COUNT] = {
-    [FONT_TEXT] = {"DejaVuSans.ttf", 13},
-    [FONT_BOLD] = {"DejaVuSans-Bold.ttf", 13},
-    [FONT_MONO] = {"DejaVuSansMono.ttf", 12},
-};
-
-/* Where Debian, Fedora, Arch and others keep them. */
-static const char *const font_folders[] = {
-    "truetype/dejavu", "dejavu-sans-fonts", "dejavu-sans-mono-fonts", "TTF", "dejavu", "truetype"};
-
-static bool open_font(struct canvas *canvas, enum font font, struct error *error)
+void canvas_fit_layout(struct canvas *canvas)
 {
-    for (size_t i = 0; i < COUNT_OF(font_folders) && !canvas->fonts[font]; i++) {
-        char path[PATH_MAX];
-        snprintf(path, sizeof path, "/usr/share/fonts/%s/%s", font_folders[i], faces[font].file);
-        canvas->fonts[font] =
-            TTF_OpenFont(path, (int)fmax(faces[font].size * canvas->scale + 0.2, 1));
-    }
-    return canvas->fonts[font] ||
-           FAIL(error, "the window needs %s in /usr/share/fonts; install fonts-dejavu-core",
-                faces[font].file);
-}
-
-void canvas_free(struct canvas *canvas)
-{
-    for (uint32_t font = 0; font < FONT_COUNT; font++) {
-        for (uint32_t code = 0; code < CANVAS_GLYPHS; code++)
-            SDL_FreeSurface(canvas->glyphs[font][code].coverage);
-        if (canvas->fonts[font])
-            TTF_CloseFont(canvas->fonts[font]);
-    }
-    SDL_FreeSurface(canvas->surface);
-    *canvas = (struct canvas){0};
-}
-
-bool canvas_resize(struct canvas *canvas, int width, int height, struct error *error)
-{
-    if (canvas->surface && canvas->surface->w == width && canvas->surface->h == height)
-        return true;
-    canvas_free(canvas);
-    canvas->surface = SDL_CreateRGBSurfaceWithFormat(0, width, height, 32, SDL_PIXELFORMAT_RGB888);
-    if (!canvas->surface)
-        return FAIL_MEMORY(error);
-    canvas->scale = fmin((double)width / LAYOUT_WIDTH, (double)height / LAYOUT_HEIGHT);
-    canvas->left = floor((width - LAYOUT_WIDTH * canvas->scale) / 2);
-    canvas->top = floor((height - LAYOUT_HEIGHT * canvas->scale) / 2);
+    canvas->scale =
+        fmin((double)canvas->width / LAYOUT_WIDTH, (double)canvas->height / LAYOUT_HEIGHT);
+    canvas->left = floor((canvas->width - LAYOUT_WIDTH * canvas->scale) / 2);
+    canvas->top = floor((canvas->height - LAYOUT_HEIGHT * canvas->scale) / 2);
     canvas_clip(canvas, NULL);
-    return open_font(canvas, FONT_TEXT, error) && open_font(canvas, FONT_BOLD, error) &&
-           open_font(canvas, FONT_MONO, error);
 }
 
 /* Times far outside a chart must not overflow. */
@@ -66,25 +22,28 @@ static int to_pixel(double position)
     return (int)lround(fmin(fmax(position, -1e6), 1e6));
 }
 
-static SDL_Rect pixels_of(const struct canvas *canvas, struct box box)
+static struct rect pixels_of(const struct canvas *canvas, struct box box)
 {
     const int left = to_pixel(canvas->left + box.x * canvas->scale);
     const int top = to_pixel(canvas->top + box.y * canvas->scale);
     const int right = to_pixel(canvas->left + (box.x + box.width) * canvas->scale);
     const int bottom = to_pixel(canvas->top + (box.y + box.height) * canvas->scale);
-    return (SDL_Rect){left, top, SDL_max(right - left, box.width > 0),
-                      SDL_max(bottom - top, box.height > 0)};
+    return (struct rect){left, top, MAX(right - left, box.width > 0),
+                         MAX(bottom - top, box.height > 0)};
 }
 
-static SDL_Rect clipped(const struct canvas *canvas, SDL_Rect rect)
+static struct rect clipped(const struct canvas *canvas, struct rect rect)
 {
-    SDL_Rect inside;
-    return SDL_IntersectRect(&rect, &canvas->clip, &inside) ? inside : (SDL_Rect){0};
+    const struct rect *clip = &canvas->clip;
+    const int x = MAX(rect.x, clip->x);
+    const int y = MAX(rect.y, clip->y);
+    return (struct rect){x, y, MAX(MIN(rect.x + rect.w, clip->x + clip->w) - x, 0),
+                         MAX(MIN(rect.y + rect.h, clip->y + clip->h) - y, 0)};
 }
 
 static uint32_t *line_of(const struct canvas *canvas, int y)
 {
-    return (uint32_t *)canvas->surface->pixels + (size_t)y * (size_t)canvas->surface->pitch / 4;
+    return canvas->pixels + (size_t)y * (size_t)canvas->width;
 }
 
 /* `weight` is that of `to`, 0 to 256. Red and blue share one multiplication. */
@@ -95,27 +54,35 @@ static uint32_t mix(uint32_t from, uint32_t to, uint32_t weight)
     return ((outer & 0xFF00FF00) | (green & 0xFF0000)) >> 8;
 }
 
+static void fill(struct canvas *canvas, struct rect rect, uint32_t color)
+{
+    for (int y = rect.y; y < rect.y + rect.h; y++) {
+        uint32_t *line = line_of(canvas, y);
+        for (int x = rect.x; x < rect.x + rect.w; x++)
+            line[x] = color;
+    }
+}
+
 void canvas_clear(struct canvas *canvas, uint32_t color)
 {
-    SDL_FillRect(canvas->surface, NULL, color);
+    fill(canvas, (struct rect){0, 0, canvas->width, canvas->height}, color);
 }
 
 void canvas_clip(struct canvas *canvas, const struct box *box)
 {
-    canvas->clip = (SDL_Rect){0, 0, canvas->surface->w, canvas->surface->h};
+    canvas->clip = (struct rect){0, 0, canvas->width, canvas->height};
     if (box)
         canvas->clip = clipped(canvas, pixels_of(canvas, *box));
 }
 
 void canvas_fill(struct canvas *canvas, struct box box, uint32_t color)
 {
-    const SDL_Rect rect = clipped(canvas, pixels_of(canvas, box));
-    SDL_FillRect(canvas->surface, &rect, color);
+    fill(canvas, clipped(canvas, pixels_of(canvas, box)), color);
 }
 
 void canvas_tint(struct canvas *canvas, struct box box, uint32_t color, double opacity)
 {
-    const SDL_Rect rect = clipped(canvas, pixels_of(canvas, box));
+    const struct rect rect = clipped(canvas, pixels_of(canvas, box));
     const uint32_t weight = (uint32_t)(opacity * 256);
     for (int y = rect.y; y < rect.y + rect.h; y++) {
         uint32_t *line = line_of(canvas, y) + rect.x;
@@ -146,8 +113,8 @@ static uint32_t color_at(const uint16_t *rgb)
 
 void canvas_picture(struct canvas *canvas, struct box box, const struct raster *picture)
 {
-    const SDL_Rect whole = pixels_of(canvas, box);
-    const SDL_Rect rect = clipped(canvas, whole);
+    const struct rect whole = pixels_of(canvas, box);
+    const struct rect rect = clipped(canvas, whole);
     uint32_t *columns = calloc((size_t)rect.w + picture->width + 1, sizeof *columns);
     if (!columns)
         return;
@@ -168,28 +135,20 @@ void canvas_picture(struct canvas *canvas, struct box box, const struct raster *
 }
 
 /* Takes one character off the front. What is not Latin-1 shows as a question mark. */
-static const struct glyph *next_glyph(struct canvas *canvas, enum font font, const char **text)
+static struct glyph next_glyph(struct canvas *canvas, enum font font, const char **text)
 {
     const uint8_t lead = (uint8_t) * (*text)++;
     uint16_t code = lead >= ' ' && lead < 0x7F ? lead : '?';
     for (; lead >= 0x80 && ((uint8_t) * *text & 0xC0) == 0x80; ++*text)
         code = lead == 0xC2 || lead == 0xC3 ? (uint16_t)((lead & 3) << 6 | (**text & 0x3F)) : code;
-    struct glyph *glyph = &canvas->glyphs[font][code];
-    if (!glyph->is_set) {
-        glyph->is_set = true;
-        glyph->coverage = TTF_RenderGlyph_Shaded(
-            canvas->fonts[font], code, (SDL_Color){255, 255, 255, 255}, (SDL_Color){0, 0, 0, 255});
-        TTF_GlyphMetrics(canvas->fonts[font], code, NULL, NULL, NULL, NULL, &glyph->advance);
-    }
-    return glyph;
+    return canvas->glyph(canvas->context, font, code);
 }
 
-static void stamp(struct canvas *canvas, const SDL_Surface *coverage, int left, int top,
-                  uint32_t color)
+static void stamp(struct canvas *canvas, struct glyph glyph, int left, int top, uint32_t color)
 {
-    const SDL_Rect rect = clipped(canvas, (SDL_Rect){left, top, coverage->w, coverage->h});
+    const struct rect rect = clipped(canvas, (struct rect){left, top, glyph.width, glyph.height});
     for (int y = rect.y; y < rect.y + rect.h; y++) {
-        const uint8_t *weights = (const uint8_t *)coverage->pixels + (y - top) * coverage->pitch;
+        const uint8_t *weights = glyph.coverage + (y - top) * glyph.pitch;
         uint32_t *line = line_of(canvas, y);
         for (int x = rect.x; x < rect.x + rect.w; x++)
             line[x] = mix(line[x], color, weights[x - left] + (weights[x - left] >> 7U));
@@ -207,14 +166,14 @@ double canvas_text(struct canvas *canvas, struct pen pen, double x, double y, co
 
     int width = 0;
     for (const char *rest = text; *rest;)
-        width += next_glyph(canvas, pen.font, &rest)->advance;
-    SDL_Rect at = pixels_of(canvas, (struct box){x, y, 0, 0});
+        width += next_glyph(canvas, pen.font, &rest).advance;
+    struct rect at = pixels_of(canvas, (struct box){x, y, 0, 0});
     at.x -= pen.alignment == ALIGN_RIGHT ? width : pen.alignment == ALIGN_CENTRE ? width / 2 : 0;
     for (const char *rest = text; *rest;) {
-        const struct glyph *glyph = next_glyph(canvas, pen.font, &rest);
-        if (glyph->coverage)
-            stamp(canvas, glyph->coverage, at.x, at.y, pen.color);
-        at.x += glyph->advance;
+        const struct glyph glyph = next_glyph(canvas, pen.font, &rest);
+        if (glyph.coverage)
+            stamp(canvas, glyph, at.x, at.y, pen.color);
+        at.x += glyph.advance;
     }
     return width / canvas->scale;
 }
@@ -222,12 +181,11 @@ double canvas_text(struct canvas *canvas, struct pen pen, double x, double y, co
 bool canvas_save(const struct canvas *canvas, const char *path, struct error *error)
 {
     struct raster raster;
-    if (!raster_allocate(&raster, (uint32_t)canvas->surface->w, (uint32_t)canvas->surface->h, 3,
-                         error))
+    if (!raster_allocate(&raster, (uint32_t)canvas->width, (uint32_t)canvas->height, 3, error))
         return false;
     uint16_t *out = raster.samples;
-    for (int y = 0; y < canvas->surface->h; y++) {
-        for (int x = 0; x < canvas->surface->w; x++) {
+    for (int y = 0; y < canvas->height; y++) {
+        for (int x = 0; x < canvas->width; x++) {
             for (int shift = 16; shift >= 0; shift -= 8)
                 *out++ = line_of(canvas, y)[x] >> shift & 0xFF;
         }

@@ -7,9 +7,6 @@
 
 #include "formats/raster.h"
 
-#include <SDL.h>
-#include <SDL_ttf.h>
-
 #define LAYOUT_WIDTH 1280
 #define LAYOUT_HEIGHT 840
 #define CANVAS_GLYPHS 256 /* Latin-1 */
@@ -21,25 +18,30 @@ struct box {
     double x, y, width, height;
 };
 
-struct glyph {
-    bool is_set;
-    SDL_Surface *coverage; /* NULL if it has none */
-    int advance;
+struct rect {
+    int x, y, w, h;
 };
 
+struct glyph {
+    const uint8_t *coverage; /* NULL if it has none */
+    int width, height, pitch, advance;
+};
+
+/* Its owner provides the pixels, 0xRRGGBB, and the glyphs for the present scale. */
 struct canvas {
-    SDL_Surface *surface; /* 0xRRGGBB */
+    uint32_t *pixels;
+    int width;
+    int height;
+    void *context;
+    struct glyph (*glyph)(void *context, enum font font, uint16_t code);
     double scale;
     double left;
     double top;
-    SDL_Rect clip;
-    TTF_Font *fonts[FONT_COUNT];
-    struct glyph glyphs[FONT_COUNT][CANVAS_GLYPHS];
+    struct rect clip;
 };
 
-/* A zeroed canvas is ready for this. It does nothing if the size is the same. */
-bool canvas_resize(struct canvas *canvas, int width, int height, struct error *error);
-void canvas_free(struct canvas *canvas);
+/* Call when the size has changed. */
+void canvas_fit_layout(struct canvas *canvas);
 
 void canvas_clear(struct canvas *canvas, uint32_t color);
 

@@ -1,1 +1,1 @@
-program_sources += files('canvas.c')
+core_sources += files('canvas.c')

@@ -1,13 +1,12 @@
-#include "options/command.h"
+#include "cli/commands.h"
+#include "machine/settings_options.h"
+#include "machines/commands.h"
 #include "options/file_clash.h"
 
 #include <errno.h>
 #include <string.h>
 
-static const struct command *const commands[] = {
-    &run_command,      &test_command, &exposure_command, &characterize_command,
-    &settings_command, &sdk_command,  &image_command,
-};
+#define COMMAND_LIMIT 32
 
 static volatile sig_atomic_t caught_signal;
 
@@ -26,34 +25,76 @@ const volatile sig_atomic_t *cli_catch_signals(void)
     return &caught_signal;
 }
 
-static void print_help(const struct command *command, const struct option_spec *const *tables)
+/* The default comes first. `owner` is NULL for a command that every machine has. */
+static struct listed_command {
+    const struct command *command;
+    const struct machine_type *owner;
+} commands[COMMAND_LIMIT] = {{.command = &run_command},
+                             {.command = &test_command},
+                             {.command = &settings_command},
+                             {.command = &sdk_command}};
+
+static void list_machine_commands(void)
 {
-    const bool is_default = command == commands[0];
+    struct listed_command *end = commands;
+    while (end->command)
+        end++;
+    for (size_t i = 0; machine_types[i]; i++) {
+        for (const struct command *const *own = machine_commands[i]; *own; own++)
+            *end++ = (struct listed_command){*own, machine_types[i]};
+    }
+}
+
+static int print_help(const struct command *command, const struct option_spec *const *tables)
+{
+    const bool is_default = command == &run_command;
     printf(is_default ? "Usage: at76emu [%s] %s\n\n%s\n\n" : "Usage: at76emu %s %s\n\n%s\n\n",
            command->name, command->operands, command->summary);
     for (; *tables; tables++)
         options_print(*tables, stdout);
     printf("\nExample:\n  %s\n", command->example);
-    if (!is_default)
-        return;
-    puts("\nOther commands, each with its own --help:");
-    for (size_t i = 1; i < COUNT_OF(commands); i++)
-        printf("  %-14s%.*s\n", commands[i]->name, (int)strcspn(commands[i]->summary, "\n"),
-               commands[i]->summary);
+    if (is_default)
+        puts("\nOther commands, each with its own --help:");
+    for (size_t i = 1; is_default && commands[i].command; i++)
+        printf("  %-14s%.*s\n", commands[i].command->name,
+               (int)strcspn(commands[i].command->summary, "\n"), commands[i].command->summary);
+    return STATUS_OK;
 }
 
-static int dispatch(const struct command *command, int argc, char **argv, struct error *error)
+/* The one place where a machine is asked for what it lacks. */
+static bool check_machine(struct listed_command chosen, const struct options *options,
+                          struct error *error)
 {
-    const struct option_spec *tables[OPTION_TABLE_LIMIT + 1] = {0};
-    command->list_options(tables);
+    const struct machine_type *type = machine_type_from_options(options, error);
+    if (type && chosen.owner && chosen.owner != type)
+        return FAIL(error, "%s: only the machine %s has this command", chosen.command->name,
+                    chosen.owner->name);
+    bool ok = type && machine_require(type, chosen.command->part, chosen.command->name, error);
+    for (size_t i = 0; ok && i < options->given_count; i++) {
+        char flag[64];
+        snprintf(flag, sizeof flag, "--%s", options->given[i].name);
+        ok = machine_require(type, options->given[i].spec->part, flag, error);
+    }
+    return ok;
+}
+
+static int dispatch(struct listed_command chosen, int argc, char **argv, struct error *error)
+{
+    const struct command *command = chosen.command;
+    const struct option_spec *tables[OPTION_TABLE_LIMIT + 1] = {machine_options, command->options};
+    if (command->more_options)
+        command->more_options(tables + 2);
     struct options options;
-    int status = STATUS_OK;
-    if (!options_parse(&options, tables, argc, argv, error) ||
-        !options_check_no_file_clash(&options, error))
-        status = STATUS_BAD_INPUT;
-    else if (options_value(&options, "help"))
-        print_help(command, tables);
-    else
+    int status = STATUS_BAD_INPUT;
+    const bool ok = options_parse(&options, tables, argc, argv, error) &&
+                    options_check_no_file_clash(&options, error) &&
+                    check_machine(chosen, &options, error);
+    if (ok && options_value(&options, "help"))
+        status = print_help(command, tables);
+    else if (ok && command->instead && options.operand_count > 0)
+        error_set(error, "%s takes no '%s'; %s", command->name, options.operands[0],
+                  command->instead);
+    else if (ok)
         status = command->run(&options, error);
     options_free(&options);
     return status;
@@ -65,10 +106,11 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 
-    const struct command *command = commands[0];
+    list_machine_commands();
+    struct listed_command command = commands[0];
     int skipped = 0;
-    for (size_t i = 0; argc > 1 && i < COUNT_OF(commands); i++) {
-        if (strcmp(argv[1], commands[i]->name) == 0) {
+    for (size_t i = 0; argc > 1 && commands[i].command; i++) {
+        if (strcmp(argv[1], commands[i].command->name) == 0) {
             command = commands[i];
             skipped = 1;
         }

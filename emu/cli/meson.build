@@ -1,1 +1,2 @@
-program_sources += files('main.c', 'run.c', 'sdk.c', 'settings.c', 'test.c')
+program_sources += files('run.c', 'sdk.c', 'settings.c', 'test.c')
+main_source = files('main.c')

@@ -1,5 +1,5 @@
+#include "cli/commands.h"
 #include "machine/settings_options.h"
-#include "options/command.h"
 #include "session/attachments.h"
 #include "window/window.h"
 
@@ -28,7 +28,7 @@ static const struct attachment *const attachments[] = {
 
 static void list_options(const struct option_spec **tables)
 {
-    *tables++ = settings_options;
+
     *tables++ = session_options;
     for (const struct attachment *const *type = attachments; *type; type++) {
         if ((*type)->options)
@@ -55,6 +55,7 @@ const struct command run_command = {
     .summary = "Runs firmware on an emulated AT76C402. FIRMWARE is ELF, Intel HEX, raw binary or\n"
                "the name of a bundled example; the default is the bundled USB camera.",
     .example = "at76emu --headless --scene chart --frames 10 --color --out chart.png",
-    .list_options = list_options,
+    .options = settings_options,
+    .more_options = list_options,
     .run = run,
 };

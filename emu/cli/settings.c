@@ -1,12 +1,7 @@
+#include "cli/commands.h"
 #include "machine/settings_options.h"
-#include "options/command.h"
 
 #include <stdlib.h>
-
-static void list_options(const struct option_spec **tables)
-{
-    tables[0] = settings_options;
-}
 
 /* Commented out, so that reading the listing back adds no layer. */
 static void print_layer_defaults(struct settings *settings, struct error *error)
@@ -29,10 +24,6 @@ static void print_layer_defaults(struct settings *settings, struct error *error)
 
 static int run(const struct options *options, struct error *error)
 {
-    if (options->operand_count > 0) {
-        error_set(error, "settings takes no '%s'; name a file with --config", options->operands[0]);
-        return STATUS_BAD_INPUT;
-    }
     const bool has_scene = options_value(options, "scene");
     struct settings *settings =
         settings_from_options(options, has_scene ? NULL : "/dev/null", error);
@@ -47,10 +38,11 @@ static int run(const struct options *options, struct error *error)
 const struct command settings_command = {
     .name = "settings",
     .operands = "[OPTIONS]",
+    .instead = "name a file with --config",
     .summary = "Lists every setting with its value, range, unit and standing.\n"
                "With no options the values are the defaults. The listing is a settings file\n"
                "that holds the whole scene too, so read it back with --scene.",
     .example = "at76emu settings --scene fan --set sensor.temperature=60 > hot_fan.ini",
-    .list_options = list_options,
+    .options = settings_options,
     .run = run,
 };

@@ -1,7 +1,8 @@
 #include "base/bundle.h"
 #include "base/text.h"
-#include "machine/camera_options.h"
-#include "options/command.h"
+#include "cli/commands.h"
+#include "machine/settings_options.h"
+#include "options/file_clash.h"
 #include "script/reports.h"
 
 #include <stdlib.h>
@@ -11,21 +12,21 @@
 #define DEFAULT_TIMEOUT_S 60
 
 static const struct option_spec test_options[] = {
-    {"firmware", "FILE", "for cameras that name none (default: the bundled camera)"},
-    {"filter", "TEXT", "only tests with this text in their 'FILE: NAME'"},
-    {"jobs", "N", "run this many tests at once (default 1)"},
-    {"shard", "I/N", "only every Nth test, starting with the Ith"},
-    {"timeout", "TIME", "fail a test after this long on the wall clock (default 60s)"},
-    {"junit", "FILE", "also write the results as JUnit XML"},
-    {"update", NULL, "rewrite golden frames that are missing or differ"},
-    {"artifacts", "DIR", "where failed goldens leave pictures (default at76emu-failures)"},
+    {"firmware", "FILE", .help = "for cameras that name none (default: the bundled camera)",
+     .role = FILE_READ},
+    {"filter", "TEXT", .help = "only tests with this text in their 'FILE: NAME'"},
+    {"jobs", "N", .help = "run this many tests at once (default 1)"},
+    {"shard", "I/N", .help = "only every Nth test, starting with the Ith"},
+    {"timeout", "TIME", .help = "fail a test after this long on the wall clock (default 60s)"},
+    {"junit", "FILE", .help = "also write the results as JUnit XML", .role = FILE_WRITTEN},
+    {"update", NULL, .help = "rewrite golden frames that are missing or differ"},
+    {"artifacts", "DIR", .help = "where failed goldens leave pictures (default at76emu-failures)"},
     {0},
 };
 
 static void list_options(const struct option_spec **tables)
 {
-    tables[0] = test_options;
-    tables[1] = camera_options;
+    tables[0] = SETTINGS_OPTIONS_BUT_SCENE;
 }
 
 static const char *value_or(const struct options *options, const char *name, const char *fallback)
@@ -46,13 +47,15 @@ static bool parse_shard(const char *text, uint64_t *shard, uint64_t *shards, str
 }
 
 /* Tests run in their own folders, so a file's path is made absolute. */
-static bool find_firmware(const char **name, char path[PATH_MAX], struct error *error)
+static bool find_firmware(const struct options *options, const char **name, char path[PATH_MAX],
+                          struct error *error)
 {
-    struct firmware *firmware = firmware_load(*name, error);
+    const struct firmware_target *target = machine_type_from_options(options, error)->firmware;
+    struct firmware *firmware = firmware_load(target, *name, error);
     if (!firmware)
         return FAIL_IN(error, "--firmware");
     firmware_free(firmware);
-    if (!bundle_find("firmware", *name, "elf") && realpath(*name, path))
+    if (*name && !bundle_find(target->bundle_folder, *name, "elf") && realpath(*name, path))
         *name = path;
     return true;
 }
@@ -77,7 +80,7 @@ static bool choose_tests(struct suite *suite, const struct options *options, str
     if (junit && file_has_extension(junit, ".lua"))
         return FAIL(error, "--junit: %s is a test's name; give the report one of its own", junit);
     suite->jobs = (uint32_t)jobs;
-    if ((junit && !file_check_writable(junit, error)) ||
+    if (!options_check_writable(options, error) ||
         !suite_collect(suite, options->operands, options->operand_count, error))
         return false;
     if (suite->count == 0)
@@ -112,20 +115,20 @@ static int run_suite(struct suite *suite, const char *junit, struct error *error
 
 static int run(const struct options *options, struct error *error)
 {
-    char **settings = camera_options_list(options, error);
+    char **settings = settings_entries_from_options(options, error);
     char firmware_path[PATH_MAX];
     struct suite suite = {
-        .config = {.firmware = value_or(options, "firmware", "camera"),
+        .config = {.firmware = options_value(options, "firmware"),
                    .settings = settings,
                    .artifacts = value_or(options, "artifacts", "at76emu-failures"),
                    .update = options_value(options, "update"),
                    .timeout_s = DEFAULT_TIMEOUT_S}};
     int status = STATUS_BAD_INPUT;
-    if (settings && find_firmware(&suite.config.firmware, firmware_path, error) &&
+    if (settings && find_firmware(options, &suite.config.firmware, firmware_path, error) &&
         choose_tests(&suite, options, error))
         status = run_suite(&suite, options_value(options, "junit"), error);
     suite_free(&suite);
-    camera_options_free(settings);
+    settings_entries_free(settings);
     return status;
 }
 
@@ -136,6 +139,7 @@ const struct command test_command = {
                "Each is test(\"name\", function() ... end). Settings given here go before each\n"
                "camera's own.",
     .example = "at76emu test tests/exposure --firmware mine.elf --jobs 4 --junit results.xml",
-    .list_options = list_options,
+    .options = test_options,
+    .more_options = list_options,
     .run = run,
 };

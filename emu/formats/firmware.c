@@ -1,6 +1,7 @@
 #include "base/bundle.h"
 #include "base/text.h"
 #include "formats/firmware_parsers.h"
+#include "formats/source_map.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,10 +21,10 @@ bool firmware_place(struct firmware *firmware, uint64_t address, const uint8_t *
                  "ignored its EEPROM, fuse, lock or signature data: this chip has none of those");
         return true;
     }
-    if (address + size > PROGRAM_BYTES)
+    if (address + size > firmware->target->program_bytes)
         return FAIL(error,
-                    "%" PRIu64 " bytes at 0x%04" PRIX64 " do not fit the %d bytes of program RAM",
-                    size, address, PROGRAM_BYTES);
+                    "%" PRIu64 " bytes at 0x%04" PRIX64 " do not fit the %u bytes of program RAM",
+                    size, address, firmware->target->program_bytes);
     memcpy(firmware->program + address, data, size);
     if (address + size > firmware->program_bytes)
         firmware->program_bytes = (uint32_t)(address + size);
@@ -91,15 +92,15 @@ static bool parse_by_content(struct firmware *firmware, const uint8_t *data, siz
     return ok;
 }
 
-struct firmware *firmware_parse(const uint8_t *data, size_t size, struct error *error)
+struct firmware *firmware_parse(const struct firmware_target *target, const uint8_t *data,
+                                size_t size, struct error *error)
 {
-    struct firmware *firmware = calloc(1, sizeof *firmware);
-    if (!firmware) {
-        error_set(error, "out of memory");
+    struct firmware *firmware = allocate(sizeof *firmware, error);
+    if (!firmware)
         return NULL;
-    }
-    memset(firmware->program, 0xFF, sizeof firmware->program);
-    firmware->static_data_end = RAM_START;
+    memset(firmware->program, 0xFF, target->program_bytes);
+    firmware->target = target;
+    firmware->static_data_end = target->ram_start;
     if (parse_by_content(firmware, data, size, error) &&
         (firmware->program_bytes > 0 || FAIL(error, "there is no program in it")))
         return firmware;
@@ -107,14 +108,16 @@ struct firmware *firmware_parse(const uint8_t *data, size_t size, struct error *
     return NULL;
 }
 
-struct firmware *firmware_load(const char *name, struct error *error)
+struct firmware *firmware_load(const struct firmware_target *target, const char *name,
+                               struct error *error)
 {
-    const struct bundled_file *bundled = bundle_find("firmware", name, "elf");
+    name = name ? name : target->default_name;
+    const struct bundled_file *bundled = bundle_find(target->bundle_folder, name, "elf");
     if (bundled)
-        return firmware_parse(bundled->data, bundled->size, error);
+        return firmware_parse(target, bundled->data, bundled->size, error);
     if (!strpbrk(name, "./") && access(name, F_OK) != 0) {
         char list[512];
-        bundle_list("firmware", list, sizeof list);
+        bundle_list(target->bundle_folder, list, sizeof list);
         error_set(error, "%s: no such file; the bundled firmware is %s", name, list);
         return NULL;
     }
@@ -122,7 +125,7 @@ struct firmware *firmware_load(const char *name, struct error *error)
     struct bytes file;
     if (!file_read(name, FIRMWARE_FILE_LIMIT, &file, error))
         return NULL;
-    struct firmware *firmware = firmware_parse(file.data, file.size, error);
+    struct firmware *firmware = firmware_parse(target, file.data, file.size, error);
     free(file.data);
     if (!firmware)
         error_locate(error, "%s", name);
@@ -136,6 +139,7 @@ void firmware_free(struct firmware *firmware)
     for (size_t i = 0; i < firmware->symbol_count; i++)
         free(firmware->symbols[i].name);
     free(firmware->symbols);
+    source_map_free(firmware->source_map);
     free(firmware->elf.data);
     free(firmware);
 }

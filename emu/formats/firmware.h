@@ -1,13 +1,23 @@
 /* Firmware files: ELF, Intel HEX or raw binary, told apart by content. */
 #pragma once
 
-#include "avr/memory_map.h"
 #include "base/file.h"
 
 #define FIRMWARE_FILE_LIMIT (64 * MIB)
 
 /* avr-gcc puts the data space at this address in its ELF files. */
 #define ELF_DATA_SPACE 0x800000U
+
+#define PROGRAM_SPACE 0x10000
+
+/* What firmware has to fit. */
+struct firmware_target {
+    const char *bundle_folder;
+    const char *default_name;
+    uint32_t program_bytes;
+    uint16_t ram_start;
+    uint16_t ram_bytes;
+};
 
 struct symbol {
     char *name;
@@ -17,20 +27,25 @@ struct symbol {
 };
 
 struct firmware {
-    uint8_t program[PROGRAM_BYTES]; /* 0xFF where the file says nothing */
+    const struct firmware_target *target;
+    uint8_t program[PROGRAM_SPACE]; /* 0xFF where the file says nothing */
     uint32_t program_bytes;         /* up to the last byte that it sets */
-    uint16_t static_data_end;       /* RAM_START if unknown */
+    uint16_t static_data_end;       /* the start of RAM if unknown */
     struct symbol *symbols;
     size_t symbol_count;
     struct bytes elf; /* the whole file, for its debug information; empty for other formats */
-    char note[256];   /* what was left out, if anything */
+    struct source_map *source_map; /* see source_map_of() */
+    char note[256];                /* what was left out, if anything */
 };
 
-/* `name` is a file, or the name of a bundled firmware such as "camera". */
-struct firmware *firmware_load(const char *name, struct error *error);
+/* `name` is a file, or the name of a bundled firmware such as "camera", or NULL for the
+ * target's default. */
+struct firmware *firmware_load(const struct firmware_target *target, const char *name,
+                               struct error *error);
 
 /* The error does not name a file. */
-struct firmware *firmware_parse(const uint8_t *data, size_t size, struct error *error);
+struct firmware *firmware_parse(const struct firmware_target *target, const uint8_t *data,
+                                size_t size, struct error *error);
 
 void firmware_free(struct firmware *firmware);
 

@@ -67,12 +67,14 @@ static bool note_static_data(struct firmware *firmware, const GElf_Shdr *section
         !is_in_data_space(section->sh_addr))
         return true;
     const uint64_t start = section->sh_addr - ELF_DATA_SPACE;
-    if (start < RAM_START || start > RAM_END || section->sh_size > RAM_END - start)
+    const uint32_t ram_start = firmware->target->ram_start;
+    const uint32_t ram_end = ram_start + firmware->target->ram_bytes;
+    if (start < ram_start || start > ram_end || section->sh_size > ram_end - start)
         return FAIL(error,
                     "its variables at 0x%04X-0x%04X are outside this chip's RAM at 0x%04X-0x%04X; "
                     "link with the SDK's linker script",
-                    (uint32_t)start, (uint32_t)(start + section->sh_size - 1), RAM_START,
-                    RAM_END - 1);
+                    (uint32_t)start, (uint32_t)(start + section->sh_size - 1), ram_start,
+                    ram_end - 1);
     if (start + section->sh_size > firmware->static_data_end)
         firmware->static_data_end = (uint16_t)(start + section->sh_size);
     return true;
@@ -93,7 +95,7 @@ static bool load_symbols(struct firmware *firmware, Elf *elf, Elf_Scn *table, si
         const char *name = elf_strptr(elf, names, entry.st_name);
         const bool is_data = is_in_data_space(entry.st_value);
         if (!name || !name[0] || entry.st_shndx == SHN_UNDEF || entry.st_shndx == SHN_ABS ||
-            (!is_data && entry.st_value >= PROGRAM_BYTES))
+            (!is_data && entry.st_value >= firmware->target->program_bytes))
             continue;
         char *copy = strndup(name, 255);
         if (!copy)

@@ -20,7 +20,7 @@ struct hex_reader {
     struct firmware *firmware;
     uint64_t base;
     bool ended;
-    bool is_set[PROGRAM_BYTES];
+    bool is_set[PROGRAM_SPACE];
 };
 
 static bool decode_record(const char *line, uint8_t *record, struct error *error)
@@ -50,7 +50,7 @@ static bool decode_record(const char *line, uint8_t *record, struct error *error
 static bool place_data(struct hex_reader *reader, uint64_t address, const uint8_t *data,
                        uint32_t size, struct error *error)
 {
-    for (uint64_t at = address; at < address + size && at < PROGRAM_BYTES; at++) {
+    for (uint64_t at = address; at < address + size && at < PROGRAM_SPACE; at++) {
         if (reader->is_set[at] && reader->firmware->program[at] != data[at - address])
             return FAIL(error, "an earlier record put another byte at 0x%04X", (uint32_t)at);
         reader->is_set[at] = true;

@@ -2,8 +2,13 @@
 #pragma once
 
 #include "base/file.h"
-#include "parts/serial_memory.h"
 
-/* Fills `array` from the file. A missing file is no error, and leaves `array` alone. */
-bool memory_image_read(const char *path, enum memory_kind kind, uint8_t *array, bool *exists,
+struct memory_image {
+    const char *kind; /* such as "an EEPROM" */
+    uint8_t *bytes;
+    uint32_t size;
+};
+
+/* Fills the bytes from the file. A missing file is no error, and leaves them alone. */
+bool memory_image_read(const char *path, struct memory_image image, bool *exists,
                        struct error *error);

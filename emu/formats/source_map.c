@@ -63,8 +63,8 @@ static void read_lines(struct source_map *map, Dwarf_Die *unit)
         dwarf_lineno(row, &line);
         if (!file || ends_sequence || line <= 0 || (start == 0 && !is_assembly))
             continue;
-        for (Dwarf_Addr pc = start; pc < end && pc < PROGRAM_BYTES; pc += 2) {
-            struct source_place *place = &map->places[pc / 2];
+        for (Dwarf_Addr pc = start; pc < end && pc < map->size; pc++) {
+            struct source_place *place = &map->places[pc];
             name_file(map, place, folder, file);
             place->line = (uint32_t)line;
             map->has_lines = true;
@@ -79,8 +79,8 @@ static void name_scope(struct source_map *map, Dwarf_Die *scope)
     Dwarf_Addr start = 0;
     Dwarf_Addr end = 0;
     for (ptrdiff_t at = 0; name && (at = dwarf_ranges(scope, at, &base, &start, &end)) > 0;) {
-        for (Dwarf_Addr pc = start; start > 0 && pc < end && pc < PROGRAM_BYTES; pc += 2)
-            map->places[pc / 2].function = name;
+        for (Dwarf_Addr pc = start; start > 0 && pc < end && pc < map->size; pc++)
+            map->places[pc].function = name;
     }
 }
 
@@ -116,21 +116,31 @@ static void read_dwarf(struct source_map *map, const struct bytes *file)
     elf_end(elf);
 }
 
-struct source_map *source_map_create(const struct firmware *firmware, struct error *error)
+const struct source_map *source_map_of(struct firmware *firmware)
 {
-    struct source_map *map = calloc(1, sizeof *map);
-    if (!map) {
-        error_set(error, "out of memory");
-        return NULL;
+    static const struct source_map empty = {0};
+    if (!firmware || firmware->source_map)
+        return firmware ? firmware->source_map : &empty;
+    struct source_map *map =
+        calloc(1, sizeof *map + firmware->program_bytes * sizeof map->places[0]);
+    if (!map)
+        return &empty;
+    map->size = firmware->program_bytes;
+    for (uint32_t pc = 0; pc < map->size; pc++) {
+        const struct symbol *symbol = firmware_function_at(firmware, (uint16_t)pc);
+        map->places[pc].function = map->places[pc].symbol =
+            keep_name(map, symbol ? symbol->name : NULL);
     }
-    for (uint16_t pc = 0; pc < PROGRAM_BYTES; pc += 2) {
-        const struct symbol *symbol = firmware_function_at(firmware, pc);
-        struct source_place *place = &map->places[pc / 2];
-        place->function = place->symbol = keep_name(map, symbol ? symbol->name : NULL);
-    }
-    if (firmware && firmware->elf.data)
+    if (firmware->elf.data)
         read_dwarf(map, &firmware->elf);
-    return map;
+    return firmware->source_map = map;
+}
+
+const struct source_place *source_place_at(struct firmware *firmware, uint16_t pc)
+{
+    static const struct source_place unknown = {0};
+    const struct source_map *map = source_map_of(firmware);
+    return pc < map->size ? &map->places[pc] : &unknown;
 }
 
 void source_map_free(struct source_map *map)
@@ -140,10 +150,10 @@ void source_map_free(struct source_map *map)
     free(map);
 }
 
-const char *source_map_describe(const struct source_map *map, uint16_t pc,
-                                char text[SOURCE_PLACE_BYTES])
+const char *source_place_describe(struct firmware *firmware, uint16_t pc,
+                                  char text[SOURCE_PLACE_BYTES])
 {
-    const struct source_place *place = source_map_at(map, pc);
+    const struct source_place *place = source_place_at(firmware, pc);
     const char *function = place->function ? place->function : "?";
     if (place->file)
         snprintf(text, SOURCE_PLACE_BYTES, "%s (%s:%u)", function, place->file, place->line);

@@ -1,5 +1,5 @@
-/* Source map: the function, file and line of every program word, from an ELF file's symbols and
- * DWARF. It keeps its own copy of every name, so it may outlive the firmware. */
+/* Source map: the function, file and line of every program byte, from an ELF file's symbols and
+ * DWARF. */
 #pragma once
 
 #include "formats/firmware.h"
@@ -14,23 +14,23 @@ struct source_place {
 };
 
 struct source_map {
-    struct source_place places[PROGRAM_WORDS];
+
     bool has_lines;
     void *names; /* a tsearch() tree */
+    uint32_t size;
+    struct source_place places[];
 };
 
 #define SOURCE_MAP_ADVICE "build the ELF file with -gdwarf-2 (plain -g writes stabs)"
 #define SOURCE_PLACE_BYTES 512
 
-/* `firmware` may be NULL. Debug information that cannot be read counts as missing. */
-struct source_map *source_map_create(const struct firmware *firmware, struct error *error);
+/* Made on first use, and kept by the firmware. With no firmware or no memory it is empty. Debug
+ * information that cannot be read counts as missing. */
+const struct source_map *source_map_of(struct firmware *firmware);
 void source_map_free(struct source_map *map);
 
-static inline const struct source_place *source_map_at(const struct source_map *map, uint16_t pc)
-{
-    return &map->places[(pc & PC_MASK) / 2];
-}
+const struct source_place *source_place_at(struct firmware *firmware, uint16_t pc);
 
 /* "pump_row (main.c:42)", or as much of that as is known, or "?". Returns `text`. */
-const char *source_map_describe(const struct source_map *map, uint16_t pc,
-                                char text[SOURCE_PLACE_BYTES]);
+const char *source_place_describe(struct firmware *firmware, uint16_t pc,
+                                  char text[SOURCE_PLACE_BYTES]);

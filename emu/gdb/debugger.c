@@ -1,33 +1,23 @@
 #include "gdb/debugger.h"
 
-#include "at76c402/registers.h"
-
+#include <stdlib.h>
 #include <string.h>
 
-#define REPLAY_SLICE (20 * TICKS_PER_MS)
-
-static const struct cpu *cpu_of(const struct debugger *debugger)
-{
-    return &debugger->machine->chip.cpu;
-}
-
-static uint16_t stack_pointer(const struct debugger *debugger)
-{
-    return cpu_word(cpu_of(debugger)->state, REG_SPL);
-}
+#define REPLAY_SLICE_S 0.02
 
 static bool is_reti(const struct debugger *debugger, uint16_t pc)
 {
-    return cpu_of(debugger)->decoded[pc / 2].operation == OP_RETI;
+    return debugger->machine->type->decode(debugger->machine->program, pc, NULL, 0).flow ==
+           FLOW_INTERRUPT_RETURN;
 }
 
-static bool hits_watchpoint(struct debugger *debugger, uint16_t address, bool is_write)
+static bool hits_watchpoint(struct debugger *debugger, const struct cpu_access *access)
 {
     for (uint32_t i = 0; i < debugger->watchpoint_count; i++) {
         const struct watchpoint *watch = &debugger->watchpoints[i];
-        if ((uint32_t)(address - watch->address) < watch->length &&
-            (watch->kind & (is_write ? WATCH_WRITE : WATCH_READ))) {
-            debugger->halt = (struct halt){HALT_WATCHPOINT, watch->kind, address};
+        if ((uint32_t)(access->address - watch->address) < watch->length &&
+            (watch->kind & (access->is_write ? WATCH_WRITE : WATCH_READ))) {
+            debugger->halt = (struct halt){HALT_WATCHPOINT, watch->kind, access->address};
             return true;
         }
     }
@@ -49,46 +39,43 @@ static bool forward_fetch(void *context, uint16_t pc)
     return debugger->halt.reason != HALT_NONE;
 }
 
-static void forward_access(void *context, uint16_t address, uint8_t value, bool is_write)
+static void forward_access(void *context, const struct cpu_access *access)
 {
     struct debugger *debugger = context;
-    (void)value;
-    if (debugger->halt.reason == HALT_NONE && hits_watchpoint(debugger, address, is_write))
-        chip_request_stop(&debugger->machine->chip);
+
+    if (debugger->halt.reason == HALT_NONE && hits_watchpoint(debugger, access))
+        debugger->machine->type->request_stop(debugger->machine);
 }
 
-static void forward_retire(void *context, uint16_t pc, uint32_t cycles)
+static void forward_step(void *context, const struct cpu_step *step)
 {
     struct debugger *debugger = context;
-    (void)cycles;
-    if (debugger->step.handler_depth == 0)
+    if (step->flow == FLOW_INTERRUPT)
+        debugger->step.handler_depth++;
+    else if (debugger->step.handler_depth == 0)
         debugger->step.has_moved = true;
-    else if (is_reti(debugger, pc))
+    else if (step->flow == FLOW_INTERRUPT_RETURN)
         debugger->step.handler_depth--;
 }
 
-static void forward_interrupt(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles)
+static struct probe forward_probe(struct debugger *debugger)
 {
-    (void)vector, (void)from_pc, (void)cycles;
-    ((struct debugger *)context)->step.handler_depth++;
-}
-
-static struct cpu_observer forward_observer(struct debugger *debugger)
-{
-    return (struct cpu_observer){debugger, forward_fetch, forward_access, forward_retire,
-                                 forward_interrupt};
+    return (struct probe){.context = debugger,
+                          .fetch = forward_fetch,
+                          .access = forward_access,
+                          .step = forward_step};
 }
 
 /* An illegal opcode stops the machine by itself. */
 static void on_diagnostic(void *context, const struct diagnostic *entry)
 {
     struct debugger *debugger = context;
-    if (!debugger->stops_on_diagnostics || debugger->motion != MOTION_FORWARD || entry->count > 1 ||
-        entry->id == DIAG_ILLEGAL_OPCODE || debugger->halt.reason == HALT_DIAGNOSTIC)
+    if (!debugger->stops_on_diagnostics || entry->count > 1 || entry->id == DIAG_ILLEGAL_OPCODE ||
+        debugger->halt.reason == HALT_DIAGNOSTIC)
         return;
     debugger->halt.reason = HALT_DIAGNOSTIC;
     debugger->diagnostic = *entry;
-    chip_request_stop(&debugger->machine->chip);
+    debugger->machine->type->request_stop(debugger->machine);
 }
 
 /* Backwards, a stretch is replayed whole, and the last thing that happened in it counts. */
@@ -103,42 +90,41 @@ static void note_find(struct debugger *debugger, uint64_t position, enum halt_re
 static bool backward_fetch(void *context, uint16_t pc)
 {
     struct debugger *debugger = context;
-    const uint64_t position = history_position(debugger->machine);
     if (debugger->search.goal == GOAL_BLAMED_INSTRUCTION) {
         if (pc == debugger->diagnostic.pc)
-            note_find(debugger, position, HALT_DIAGNOSTIC);
+            note_find(debugger, history_position(debugger->machine), HALT_DIAGNOSTIC);
     } else if (debugger->breakpoints[pc / 2]) {
-        note_find(debugger, position, HALT_BREAKPOINT);
+        note_find(debugger, history_position(debugger->machine), HALT_BREAKPOINT);
     } else if (debugger->search.goal == GOAL_INSTRUCTION) {
-        note_find(debugger, position, HALT_STEP);
+        note_find(debugger, history_position(debugger->machine), HALT_STEP);
         debugger->search.found_handler_exit = is_reti(debugger, pc);
-        debugger->search.found_sp = stack_pointer(debugger);
+        debugger->search.found_sp = machine_cpu(debugger->machine).sp;
     }
     return false;
 }
 
-static void backward_access(void *context, uint16_t address, uint8_t value, bool is_write)
+static void backward_access(void *context, const struct cpu_access *access)
 {
     struct debugger *debugger = context;
-    (void)value;
-    if (debugger->search.goal != GOAL_BLAMED_INSTRUCTION &&
-        hits_watchpoint(debugger, address, is_write))
+
+    if (debugger->search.goal != GOAL_BLAMED_INSTRUCTION && hits_watchpoint(debugger, access))
         note_find(debugger, history_position(debugger->machine), HALT_WATCHPOINT);
 }
 
-static void backward_interrupt(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles)
+static void backward_step(void *context, const struct cpu_step *step)
 {
     struct debugger *debugger = context;
-    (void)vector, (void)from_pc;
-    const uint64_t ticks = (uint64_t)cycles * cpu_of(debugger)->ticks_per_cycle;
-    if (debugger->search.goal == GOAL_HANDLER_ENTRY &&
-        stack_pointer(debugger) == debugger->search.handler_sp)
-        note_find(debugger, history_position(debugger->machine) - ticks, HALT_STEP);
+    if (debugger->search.goal == GOAL_HANDLER_ENTRY && step->flow == FLOW_INTERRUPT &&
+        step->sp == debugger->search.handler_sp)
+        note_find(debugger, step->tick, HALT_STEP);
 }
 
 static void set_motion(struct debugger *debugger, enum motion motion)
 {
-    cpu_remove_observer(&debugger->machine->chip.cpu, debugger);
+    probes_remove(&debugger->machine->probes, debugger);
+    if (motion == MOTION_FORWARD)
+        probes_add(&debugger->machine->probes,
+                   (struct probe){.context = debugger, .diagnostic = on_diagnostic});
     debugger->motion = motion;
     if (motion != MOTION_NONE)
         debugger->halt.reason = HALT_NONE;
@@ -166,10 +152,12 @@ static void search_one_stretch(struct debugger *debugger)
         end_search_empty_handed(debugger);
         return;
     }
-    const struct cpu_observer observer = {debugger, backward_fetch, backward_access, NULL,
-                                          backward_interrupt};
+    const struct probe probe = {.context = debugger,
+                                .fetch = backward_fetch,
+                                .access = backward_access,
+                                .step = backward_step};
     debugger->search.end = history_rewind(debugger->history, end);
-    history_replay(debugger->history, end, &observer);
+    history_replay(debugger->history, end, &probe);
     if (debugger->halt.reason == HALT_NONE)
         return;
 
@@ -191,9 +179,10 @@ void debugger_work(struct debugger *debugger)
     if (debugger->motion == MOTION_BACKWARD) {
         search_one_stretch(debugger);
     } else if (debugger->motion == MOTION_FORWARD) {
-        const struct cpu_observer observer = forward_observer(debugger);
+        const struct probe probe = forward_probe(debugger);
         if (history_is_in_past(debugger->history))
-            history_replay(debugger->history, position + REPLAY_SLICE, &observer);
+            history_replay(debugger->history,
+                           position + machine_ticks(debugger->machine, REPLAY_SLICE_S), &probe);
         if (debugger->halt.reason == HALT_DIAGNOSTIC)
             search_for(debugger, GOAL_BLAMED_INSTRUCTION, position);
         else if (debugger->halt.reason != HALT_NONE)
@@ -211,8 +200,9 @@ void debugger_continue(struct debugger *debugger)
 {
     set_motion(debugger, MOTION_FORWARD);
     debugger->step.is_active = false;
-    if (debugger->watchpoint_count > 0 || memchr(debugger->breakpoints, true, PROGRAM_WORDS))
-        cpu_add_observer(&debugger->machine->chip.cpu, forward_observer(debugger));
+    if (debugger->watchpoint_count > 0 ||
+        memchr(debugger->breakpoints, true, sizeof debugger->breakpoints))
+        probes_add(&debugger->machine->probes, forward_probe(debugger));
 }
 
 void debugger_step(struct debugger *debugger, uint16_t first_pc, uint16_t end_pc)
@@ -223,7 +213,7 @@ void debugger_step(struct debugger *debugger, uint16_t first_pc, uint16_t end_pc
     debugger->step.handler_depth = 0;
     debugger->step.first_pc = first_pc;
     debugger->step.end_pc = end_pc;
-    cpu_add_observer(&debugger->machine->chip.cpu, forward_observer(debugger));
+    probes_add(&debugger->machine->probes, forward_probe(debugger));
 }
 
 void debugger_continue_back(struct debugger *debugger)
@@ -278,17 +268,13 @@ void debugger_remove_watchpoint(struct debugger *debugger, struct watchpoint wat
 bool debugger_init(struct debugger *debugger, struct machine *machine, struct error *error)
 {
     debugger->machine = machine;
-    debugger->history = history_create(machine);
-    if (!debugger->history)
-        return FAIL_MEMORY(error);
-    return chip_add_probe(&machine->chip,
-                          (struct chip_probe){.context = debugger, .diagnostic = on_diagnostic}) ||
-           FAIL(error, "too many probes");
+    debugger->history = history_create(machine, error);
+    return debugger->history;
 }
 
 void debugger_destroy(struct debugger *debugger)
 {
     set_motion(debugger, MOTION_NONE);
-    chip_remove_probe(&debugger->machine->chip, debugger);
-    history_destroy(debugger->history);
+
+    free(debugger->history);
 }

@@ -44,7 +44,7 @@ enum goal { GOAL_TRAP, GOAL_INSTRUCTION, GOAL_HANDLER_ENTRY, GOAL_BLAMED_INSTRUC
 struct debugger {
     struct machine *machine;
     struct history *history;
-    bool breakpoints[PROGRAM_WORDS];
+    bool breakpoints[PROGRAM_SPACE / 2];
     struct watchpoint watchpoints[WATCHPOINT_LIMIT];
     uint32_t watchpoint_count;
     bool stops_on_diagnostics;

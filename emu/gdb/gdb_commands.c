@@ -62,7 +62,7 @@ static const char *write_memory(struct gdb_stub *stub, const struct gdb_packet *
     if (!is_whole || !gdb_target_write(stub->debugger.machine, address,
                                        is_binary ? (const uint8_t *)text : decoded, count))
         return REFUSED;
-    stub->program_was_written |= address < PROGRAM_BYTES && count > 0;
+    stub->program_was_written |= address < ELF_DATA_SPACE && count > 0;
     return "OK";
 }
 
@@ -103,7 +103,7 @@ static const char *change_trap(struct debugger *debugger, const char *text)
         return REFUSED;
     if (type <= Z_HARDWARE) {
         address &= ~ELF_DATA_SPACE; /* GDB takes the number in `break *0x34` for a data address */
-        if (address >= PROGRAM_BYTES)
+        if (address >= debugger->machine->type->firmware->program_bytes)
             return REFUSED;
         debugger->breakpoints[address / 2] = inserts;
         return "OK";
@@ -216,15 +216,12 @@ enum gdb_outcome gdb_run_command(struct gdb_stub *stub, const struct gdb_packet 
 static void print_diagnostic(struct gdb_stub *stub, const struct diagnostic *entry)
 {
     char text[TEXT_BYTES] = {0};
-    struct error error;
-    struct source_map *map = source_map_create(stub->debugger.machine->firmware, &error);
-    FILE *stream = map ? fmemopen(text, sizeof text - 1, "w") : NULL;
+    FILE *stream = fmemopen(text, sizeof text - 1, "w");
     if (stream) {
-        diagnostic_print(stream, entry, map);
+        diagnostic_print(stream, stub->debugger.machine, entry);
         fclose(stream);
         gdb_link_print(&stub->link, text);
     }
-    source_map_free(map);
 }
 
 /* A diagnostic is not a SIGTRAP, which GDB would take for one more step of a `next`. */

@@ -8,15 +8,13 @@
 #include "net/listener.h"
 #include "session/attachments.h"
 
-#include <stdlib.h>
 #include <unistd.h>
 
 /* GDB asks many questions in a row, so the next is worth a wait; but the window needs its turn. */
 #define NEXT_PACKET_WAIT_MS 2
 #define TURN_WALL_S 0.015
 /* A chip that has not started by then is being held in reset. */
-#define LONGEST_DOWNLOAD (10 * TICKS_PER_SECOND)
-#define EXIT_STATUS_REGISTER 24
+#define LONGEST_DOWNLOAD_S 10
 
 struct gdb_server {
     struct gdb_stub stub;
@@ -59,7 +57,7 @@ static void run_command(struct gdb_server *server, struct session *session,
 {
     const enum gdb_outcome outcome = gdb_run_command(&server->stub, packet);
     server->owes_report = outcome == GDB_RESUMED;
-    server->resumed_a_fault = session->machine->chip.state.cpu.mode == CPU_FAULTED &&
+    server->resumed_a_fault = machine_cpu(session->machine).mode == CPU_FAULTED &&
                               server->stub.debugger.motion == MOTION_FORWARD;
     if (outcome == GDB_DETACHED || outcome == GDB_KILLED)
         drop_client(server);
@@ -98,7 +96,7 @@ static bool awaits_first_instruction(struct gdb_server *server, const struct mac
     if (server->has_started)
         return false;
     server->has_started =
-        debugger->halt.reason != HALT_NONE || machine_now(machine) > LONGEST_DOWNLOAD;
+        debugger->halt.reason != HALT_NONE || machine_time_s(machine) > LONGEST_DOWNLOAD_S;
     if (server->has_started) {
         debugger->breakpoints[0] = false;
         debugger_halt(debugger, HALT_BREAKPOINT);
@@ -152,17 +150,13 @@ static bool claim_stop(void *self, struct session *session, enum machine_stop st
     if (stop == MACHINE_FAULT)
         say_goodbye(server, 'X', GDB_SIGILL);
     else
-        say_goodbye(server, 'W', session->machine->chip.state.cpu.data[EXIT_STATUS_REGISTER]);
+        say_goodbye(server, 'W', machine_cpu(session->machine).exit_status);
     return false;
 }
 
-static bool start(void **self, struct session *session, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
-    if (!options_value(session->options, "gdb"))
-        return true;
-    struct gdb_server *server = *self = calloc(1, sizeof *server);
-    if (!server)
-        return FAIL_MEMORY(error);
+    struct gdb_server *server = self;
     server->listener = server->stub.link.socket = -1;
     server->stub.firmware_name = session->firmware_name;
     if (!debugger_init(&server->stub.debugger, session->machine, error))
@@ -173,10 +167,10 @@ static bool start(void **self, struct session *session, struct error *error)
     return server->listener >= 0;
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct gdb_server *server = self;
-    (void)session, (void)summary, (void)error;
+    (void)session, (void)error;
     if (server->owes_report)
         say_goodbye(server, 'W', 0);
     else if (has_client(server))
@@ -184,16 +178,17 @@ static bool finish(void *self, struct session *session, json_t *summary, struct 
     if (server->listener >= 0)
         close(server->listener);
     debugger_destroy(&server->stub.debugger);
-    free(server);
     return true;
 }
 
 static const struct option_spec options[] = {
-    {"gdb", "PORT", "wait at the first instruction for avr-gdb; 0 picks a free port"},
+    {"gdb", "PORT", .help = "wait at the first instruction for avr-gdb; 0 picks a free port",
+     .part = MACHINE_DEBUGGING},
     {0},
 };
 
 const struct attachment gdb_attachment = {.options = options,
+                                          .size = sizeof(struct gdb_server),
                                           .start = start,
                                           .poll = poll_server,
                                           .claim_stop = claim_stop,

@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "machines/at76c402/board/system.h"
+#include "machine/machine.h"
 
 #define GDB_REGISTER_BYTES 39
 

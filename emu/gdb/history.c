@@ -1,20 +1,19 @@
 #include "gdb/history.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define PAGE_BYTES 4096
 #define POOL_PAGES (64 * MIB / PAGE_BYTES)
-#define SNAPSHOT_PAGES ((sizeof(struct machine_snapshot) + PAGE_BYTES - 1) / PAGE_BYTES)
+#define MOST_PAGES (POOL_PAGES / 8) /* thinning needs snapshots to choose from */
 #define SNAPSHOT_LIMIT 512
-#define INTERVAL (100 * TICKS_PER_MS)
-#define NEAR (500 * TICKS_PER_US) /* as quick to replay as a snapshot is to restore */
-
-_Static_assert(POOL_PAGES >= 8 * SNAPSHOT_PAGES, "thinning needs snapshots to choose from");
+#define INTERVAL_S 0.1
+#define NEAR_S 500e-6 /* as quick to replay as a snapshot is to restore */
 
 struct snapshot {
     uint64_t position;
-    uint16_t pages[SNAPSHOT_PAGES];
+    uint16_t pages[MOST_PAGES];
 };
 
 struct history {
@@ -23,36 +22,35 @@ struct history {
     bool is_in_past;                           /* the last snapshot is then the present */
     struct snapshot snapshots[SNAPSHOT_LIMIT]; /* in order of position */
     uint32_t count;
-    union {
-        struct machine_snapshot whole;
-        uint8_t pages[SNAPSHOT_PAGES][PAGE_BYTES];
-    } scratch;
+    size_t snapshot_pages;
+    uint64_t interval_ticks;
+    uint64_t near_ticks;
+    _Alignas(max_align_t) uint8_t scratch[MOST_PAGES][PAGE_BYTES];
     uint16_t free_pages[POOL_PAGES];
     uint32_t free_count;
     uint16_t page_users[POOL_PAGES];
     uint8_t pool[POOL_PAGES][PAGE_BYTES];
 };
 
-struct history *history_create(struct machine *machine)
+struct history *history_create(struct machine *machine, struct error *error)
 {
-    struct history *history = calloc(1, sizeof *history);
+    struct history *history = allocate(sizeof *history, error);
     if (!history)
         return NULL;
     history->machine = machine;
+    history->snapshot_pages = (machine->type->snapshot_bytes + PAGE_BYTES - 1) / PAGE_BYTES;
+    assert(history->snapshot_pages <= MOST_PAGES);
+    history->interval_ticks = machine_ticks(machine, INTERVAL_S);
+    history->near_ticks = machine_ticks(machine, NEAR_S);
     for (uint32_t page = POOL_PAGES; page-- > 0;)
         history->free_pages[history->free_count++] = (uint16_t)page;
     return history;
 }
 
-void history_destroy(struct history *history)
-{
-    free(history);
-}
-
 static void drop(struct history *history, uint32_t index)
 {
     struct snapshot *snapshot = &history->snapshots[index];
-    for (size_t i = 0; i < SNAPSHOT_PAGES; i++) {
+    for (size_t i = 0; i < history->snapshot_pages; i++) {
         if (--history->page_users[snapshot->pages[i]] == 0)
             history->free_pages[history->free_count++] = snapshot->pages[i];
     }
@@ -68,7 +66,8 @@ static void thin(struct history *history)
     for (uint32_t i = 1; i + 1 < history->count; i++) {
         const struct snapshot *at = &history->snapshots[i];
         const uint64_t distance = at->position > here ? at->position - here : here - at->position;
-        const double loss = (double)(at[1].position - at[-1].position) / (double)(distance + NEAR);
+        const double loss =
+            (double)(at[1].position - at[-1].position) / (double)(distance + history->near_ticks);
         if (best == 0 || loss < best_loss) {
             best = i;
             best_loss = loss;
@@ -87,7 +86,7 @@ static uint32_t count_before(const struct history *history, uint64_t position)
 
 static uint16_t store_page(struct history *history, size_t index, const struct snapshot *earlier)
 {
-    const uint8_t *bytes = history->scratch.pages[index];
+    const uint8_t *bytes = history->scratch[index];
     if (earlier && memcmp(history->pool[earlier->pages[index]], bytes, PAGE_BYTES) == 0)
         return earlier->pages[index];
     const uint16_t page = history->free_pages[--history->free_count];
@@ -97,15 +96,15 @@ static uint16_t store_page(struct history *history, size_t index, const struct s
 
 static void take_snapshot(struct history *history)
 {
-    while (history->count == SNAPSHOT_LIMIT || history->free_count < SNAPSHOT_PAGES)
+    while (history->count == SNAPSHOT_LIMIT || history->free_count < history->snapshot_pages)
         thin(history);
     const uint64_t position = history_position(history->machine);
     const uint32_t index = count_before(history, position + 1);
     struct snapshot *snapshot = &history->snapshots[index];
     memmove(snapshot + 1, snapshot, (history->count++ - index) * sizeof *snapshot);
     snapshot->position = position;
-    machine_save(history->machine, &history->scratch.whole);
-    for (size_t i = 0; i < SNAPSHOT_PAGES; i++) {
+    history->machine->type->save(history->machine, history->scratch);
+    for (size_t i = 0; i < history->snapshot_pages; i++) {
         snapshot->pages[i] = store_page(history, i, index > 0 ? snapshot - 1 : NULL);
         history->page_users[snapshot->pages[i]]++;
     }
@@ -115,10 +114,9 @@ static void take_snapshot(struct history *history)
 
 static void restore(struct history *history, uint32_t index)
 {
-    for (size_t i = 0; i < SNAPSHOT_PAGES; i++)
-        memcpy(history->scratch.pages[i], history->pool[history->snapshots[index].pages[i]],
-               PAGE_BYTES);
-    machine_restore(history->machine, &history->scratch.whole);
+    for (size_t i = 0; i < history->snapshot_pages; i++)
+        memcpy(history->scratch[i], history->pool[history->snapshots[index].pages[i]], PAGE_BYTES);
+    history->machine->type->restore(history->machine, history->scratch);
     history->is_in_past = index + 1 < history->count;
 }
 
@@ -137,7 +135,8 @@ void history_record(struct history *history)
             drop(history, history->count - 1);
     }
     if (!machine->usb_client &&
-        (history->count == 0 || history_position(machine) >= last_position(history) + INTERVAL))
+        (history->count == 0 ||
+         history_position(machine) >= last_position(history) + history->interval_ticks))
         take_snapshot(history);
 }
 
@@ -151,53 +150,16 @@ uint64_t history_start(const struct history *history)
     return history->count > 0 ? history->snapshots[0].position : TICKS_NEVER;
 }
 
-/* Everyone who watches the machine from outside. */
-struct audience {
-    struct machine_listener listener;
-    struct chip_probe probes[CHIP_MAX_PROBES];
-    struct cpu_observer observers[CPU_MAX_OBSERVERS];
-    uint32_t probe_count;
-    uint32_t observer_count;
-};
-
-static void dismiss(struct machine *machine, struct audience *audience)
-{
-    struct chip *chip = &machine->chip;
-    *audience = (struct audience){.listener = machine->listener};
-    machine->listener = (struct machine_listener){0};
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        if (chip->probes[i].context != machine)
-            audience->probes[audience->probe_count++] = chip->probes[i];
-    }
-    for (uint32_t i = 0; i < chip->cpu.observer_count; i++)
-        audience->observers[audience->observer_count++] = chip->cpu.observers[i];
-    for (uint32_t i = 0; i < audience->probe_count; i++)
-        chip_remove_probe(chip, audience->probes[i].context);
-    for (uint32_t i = 0; i < audience->observer_count; i++)
-        cpu_remove_observer(&chip->cpu, audience->observers[i].context);
-}
-
-static void readmit(struct machine *machine, const struct audience *audience)
-{
-    machine->listener = audience->listener;
-    for (uint32_t i = 0; i < audience->probe_count; i++)
-        chip_add_probe(&machine->chip, audience->probes[i]);
-    for (uint32_t i = 0; i < audience->observer_count; i++)
-        cpu_add_observer(&machine->chip.cpu, audience->observers[i]);
-}
-
-void history_replay(struct history *history, uint64_t end, const struct cpu_observer *observer)
+void history_replay(struct history *history, uint64_t end, const struct probe *probe)
 {
     struct machine *machine = history->machine;
-    struct audience audience;
-    dismiss(machine, &audience);
-    if (observer)
-        cpu_add_observer(&machine->chip.cpu, *observer);
+    const struct probes audience = machine->probes;
+    machine->probes = (struct probes){0};
+    if (probe)
+        probes_add(&machine->probes, *probe);
     while (machine_run(machine, ticks_min(end, last_position(history))) == MACHINE_FRAME) {
     }
-    if (observer)
-        cpu_remove_observer(&machine->chip.cpu, observer->context);
-    readmit(machine, &audience);
+    machine->probes = audience;
 
     /* The present may lie between two events of one tick, which only its snapshot knows. */
     if (history_position(machine) >= last_position(history))
@@ -223,13 +185,13 @@ void history_seek(struct history *history, uint64_t position)
         return;
     if (history->is_in_past)
         position = ticks_min(position, last_position(history));
-    approach(history, position + 1, NEAR);
+    approach(history, position + 1, history->near_ticks);
     if (history->is_in_past)
         history_replay(history, position, NULL);
 }
 
 uint64_t history_rewind(struct history *history, uint64_t end)
 {
-    approach(history, end, 2 * INTERVAL);
+    approach(history, end, 2 * history->interval_ticks);
     return history_position(history->machine);
 }

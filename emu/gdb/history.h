@@ -12,20 +12,19 @@
  */
 #pragma once
 
-#include "machines/at76c402/board/system.h"
+#include "machine/machine.h"
 
 struct history;
 
-/* NULL without memory. */
-struct history *history_create(struct machine *machine);
-void history_destroy(struct history *history);
+/* Free it with free(). */
+struct history *history_create(struct machine *machine, struct error *error);
 
 /* Call between runs, and before any function below if the machine may have been touched. */
 void history_record(struct history *history);
 
 static inline uint64_t history_position(const struct machine *machine)
 {
-    return machine->chip.state.cpu.now;
+    return machine_cpu(machine).tick;
 }
 
 bool history_is_in_past(const struct history *history);
@@ -39,5 +38,5 @@ void history_seek(struct history *history, uint64_t position);
 /* Goes to a position a little before `end`, which must be after the start, and returns it. */
 uint64_t history_rewind(struct history *history, uint64_t end);
 
-/* In the past: runs up to `end` or the present, unless `observer`, which may be NULL, stops it. */
-void history_replay(struct history *history, uint64_t end, const struct cpu_observer *observer);
+/* In the past: runs up to `end` or the present, unless `probe`, which may be NULL, stops it. */
+void history_replay(struct history *history, uint64_t end, const struct probe *probe);

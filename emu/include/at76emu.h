@@ -32,17 +32,19 @@ enum at76emu_status {
 struct at76emu;
 
 /* Powers a camera on, with no firmware yet. `settings` ends with NULL, or is NULL. Each entry is
- * "SECTION.KEY=VALUE" as `at76emu settings` lists them, or one of "scene=NAME", "config=FILE",
- * "seed=N" and "ideal", which do what those options do. The scene is taken first, the rest in
- * order. On failure it returns NULL and leaves the reason in `error`. */
+ * "SECTION.KEY=VALUE" as `at76emu settings` lists them, or one of "machine=NAME", "scene=NAME",
+ * "config=FILE", "seed=N" and "ideal", which do what those options do. The machine and the scene
+ * are taken first, the rest in order. On failure it returns NULL and leaves the reason in `error`.
+ */
 struct at76emu *at76emu_create(const char *const *settings, char *error, size_t error_size);
 void at76emu_destroy(struct at76emu *camera);
 
 /* One line on the latest call that did not succeed. */
 const char *at76emu_error(const struct at76emu *camera);
 
-/* `firmware` is an ELF, Intel HEX or raw file, or a bundled name such as "camera". Only ELF has
- * symbols. A camera that has already run is reset, and its snapshots are dropped. */
+/* `firmware` is an ELF, Intel HEX or raw file, a bundled name such as "camera", or NULL for the
+ * machine's default. Only ELF has symbols. A camera that has already run is reset, and its
+ * snapshots are dropped. */
 enum at76emu_status at76emu_load(struct at76emu *camera, const char *firmware);
 
 /* Takes "scene=NAME" and the settings of the scene and its layers. Light that has fallen so far

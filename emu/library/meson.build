@@ -1,3 +1,3 @@
-library_sources = files('camera.c', 'frames.c', 'names.c', 'running.c', 'snapshots.c')
+library_sources = files('call.c', 'camera.c', 'frames.c', 'names.c', 'running.c', 'snapshots.c')
 library_exports = meson.current_source_dir() / 'at76emu.map'
 core_sources += library_sources

@@ -1,5 +1,4 @@
 /* Variables, registers and pins, by name. */
-#include "at76c402/registers.h"
 #include "base/text.h"
 #include "library/camera.h"
 
@@ -7,28 +6,30 @@
 #include <string.h>
 #include <strings.h>
 
-/* The inputs come first, in the order of enum chip_pin. */
-static const struct pin pins[] = {
-    {"gpio0", SIGNAL_GPIO, 0x01, true},        {"gpio1", SIGNAL_GPIO, 0x02, true},
-    {"gpio2", SIGNAL_GPIO, 0x04, true},        {"gpio3", SIGNAL_GPIO, 0x08, true},
-    {"gpio4", SIGNAL_GPIO, 0x10, true},        {"gpio5", SIGNAL_GPIO, 0x20, true},
-    {"gpio6", SIGNAL_GPIO, 0x40, true},        {"gpio7", SIGNAL_GPIO, 0x80, true},
-    {"uart_rx", SIGNAL_UART_RX, 1, true},      {"int", SIGNAL_INT_PIN, 1, true},
-    {"reset", SIGNAL_RESET_PIN, 1, true},      {"ee_prgm", SIGNAL_EE_PRGM, 1, true},
-    {"uart_tx", SIGNAL_UART_TX, 1, false},     {"led", SIGNAL_LED, 0xFF, false},
-    {"indicator", SIGNAL_INDICATOR, 1, false},
-};
+static bool is_pin(const struct signal_info *info)
+{
+    return info->role == ROLE_INPUT || info->role == ROLE_OUTPUT;
+}
 
-const struct pin *camera_find_pin(struct at76emu *camera, const char *name)
+static const struct signal_info *search_pins(const struct machine_type *type,
+                                             struct nearest_name *nearest)
+{
+    for (const struct signal_info *info = type->signals; info->name; info++) {
+        if (is_pin(info) && strcasecmp(info->name, nearest->wanted) == 0)
+            return info;
+        if (is_pin(info))
+            nearest_name_consider(nearest, info->name);
+    }
+    return NULL;
+}
+
+const struct signal_info *camera_find_pin(struct at76emu *camera, const char *name)
 {
     struct nearest_name nearest = {.wanted = name};
-    for (size_t i = 0; i < COUNT_OF(pins); i++) {
-        if (strcasecmp(pins[i].name, name) == 0)
-            return &pins[i];
-        nearest_name_consider(&nearest, pins[i].name);
-    }
-    error_set(&camera->error, "no pin is named '%s'; the nearest is '%s'", name, nearest.best);
-    return NULL;
+    const struct signal_info *pin = search_pins(camera->machine->type, &nearest);
+    if (!pin)
+        error_set(&camera->error, "no pin is named '%s'; the nearest is '%s'", name, nearest.best);
+    return pin;
 }
 
 /* The compiler adds ".NUMBER" to a function's static variables. A suffix on a function, such as
@@ -78,25 +79,28 @@ const struct symbol *camera_find_symbol(struct at76emu *camera, const char *name
 
 /* A pin, or bytes of the data space, lowest first. */
 struct place {
-    const struct pin *pin;
+    const struct signal_info *pin;
     uint16_t addresses[8];
     uint32_t size;
     uint64_t writable_bits;
 };
 
-static bool find_register(const char *name, struct place *place)
+static bool find_register(const struct machine_type *type, const char *name, struct place *place)
 {
+    const struct register_table *table = type->registers;
     struct error ignored;
     uint64_t number = 0;
-    if ((name[0] == 'r' || name[0] == 'R') && text_to_unsigned(name + 1, 31, &number, &ignored)) {
+    if ((name[0] == 'r' || name[0] == 'R') &&
+        text_to_unsigned(name + 1, UINT8_MAX, &number, &ignored) &&
+        number < type->working_registers) {
         *place = (struct place){.addresses = {(uint16_t)number}, .size = 1, .writable_bits = 0xFF};
         return true;
     }
-    const struct register_info *halves[2] = {register_named(name)};
-    for (size_t i = 0; i < 2 && !register_named(name); i++) {
+    const struct register_info *halves[2] = {register_named(table, name)};
+    for (size_t i = 0; i < 2 && !register_named(table, name); i++) {
         char half[40];
         snprintf(half, sizeof half, "%.32s%s%c", name, strcasecmp(name, "SP") ? "_" : "", "LH"[i]);
-        halves[i] = register_named(half);
+        halves[i] = register_named(table, half);
     }
     for (uint32_t i = 0; i < 2 && halves[i]; i++) {
         place->addresses[place->size++] = halves[i]->address;
@@ -126,23 +130,20 @@ static bool find_place(struct at76emu *camera, const char *name, struct place *p
     *place = (struct place){0};
     if (search_symbols(camera->machine->firmware, true, &nearest, &variable) > 0)
         return find_variable(camera, name, place);
-    if (find_register(name, place))
+    const struct machine_type *type = camera->machine->type;
+    if (find_register(type, name, place))
         return true;
-    place->pin = camera_find_pin(camera, name);
-    if (place->pin)
-        return true;
-
-    for (size_t i = 0; register_by_index(i); i++)
-        nearest_name_consider(&nearest, register_by_index(i)->name);
-    for (size_t i = 0; i < COUNT_OF(pins); i++)
-        nearest_name_consider(&nearest, pins[i].name);
-    return FAIL(&camera->error, "no variable, register or pin is named '%s'; the nearest is '%s'",
+    for (size_t i = 0; i < type->registers->count; i++)
+        nearest_name_consider(&nearest, type->registers->registers[i].name);
+    place->pin = search_pins(type, &nearest);
+    return place->pin ||
+           FAIL(&camera->error, "no variable, register or pin is named '%s'; the nearest is '%s'",
                 name, nearest.best);
 }
 
 enum at76emu_status at76emu_read(struct at76emu *camera, const char *name, int64_t *value)
 {
-    const struct chip *chip = &camera->machine->chip;
+    const struct machine *machine = camera->machine;
     if (name[0] == '&') {
         const struct symbol *variable = camera_find_symbol(camera, name + 1, true);
         *value = variable ? variable->address : 0;
@@ -153,10 +154,9 @@ enum at76emu_status at76emu_read(struct at76emu *camera, const char *name, int64
         return AT76EMU_ERROR;
     uint64_t bits = 0;
     if (place.pin)
-        bits = (chip_signal(chip, place.pin->signal) & place.pin->mask) >>
-               __builtin_ctz(place.pin->mask);
+        bits = signal_value(place.pin, machine->signals[place.pin->signal]);
     for (uint32_t i = 0; i < place.size; i++)
-        bits |= (uint64_t)chip_peek(chip, place.addresses[i]) << (8 * i);
+        bits |= (uint64_t)machine->type->peek(machine, place.addresses[i]) << (8 * i);
     *value = (int64_t)bits;
     return AT76EMU_OK;
 }
@@ -174,18 +174,20 @@ static bool fits(int64_t value, const struct place *place)
 
 enum at76emu_status at76emu_write(struct at76emu *camera, const char *name, int64_t value)
 {
-    struct chip *chip = &camera->machine->chip;
+    struct machine *machine = camera->machine;
     struct place place;
     if (!find_place(camera, name, &place))
         return AT76EMU_ERROR;
-    if (place.pin ? !place.pin->is_input : !place.writable_bits)
+    if (place.pin ? place.pin->role != ROLE_INPUT : !place.writable_bits)
         return REFUSE(camera, "%s can only be read", name);
     if (!fits(value, &place))
         return REFUSE(camera, "%" PRId64 " does not fit %s", value, name);
     if (place.pin)
-        chip_drive_pin(chip, (enum chip_pin)(place.pin - pins), value);
+        machine_act(machine, &(struct action){.kind = ACTION_PIN,
+                                              .subject = place.pin->pin,
+                                              .value = (uint32_t)value});
     for (uint32_t i = 0; i < place.size; i++)
-        chip_poke(chip, place.addresses[i], (uint8_t)((uint64_t)value >> (8 * i)));
+        machine->type->poke(machine, place.addresses[i], (uint8_t)((uint64_t)value >> (8 * i)));
     return AT76EMU_OK;
 }
 
@@ -208,7 +210,8 @@ enum at76emu_status at76emu_read_bytes(struct at76emu *camera, const char *varia
     if (!find_span(camera, variable, offset, size, &address))
         return AT76EMU_ERROR;
     for (size_t i = 0; i < size; i++)
-        ((uint8_t *)bytes)[i] = chip_peek(&camera->machine->chip, (uint16_t)(address + i));
+        ((uint8_t *)bytes)[i] =
+            camera->machine->type->peek(camera->machine, (uint16_t)(address + i));
     return AT76EMU_OK;
 }
 
@@ -219,6 +222,7 @@ enum at76emu_status at76emu_write_bytes(struct at76emu *camera, const char *vari
     if (!find_span(camera, variable, offset, size, &address))
         return AT76EMU_ERROR;
     for (size_t i = 0; i < size; i++)
-        chip_poke(&camera->machine->chip, (uint16_t)(address + i), ((const uint8_t *)bytes)[i]);
+        camera->machine->type->poke(camera->machine, (uint16_t)(address + i),
+                                    ((const uint8_t *)bytes)[i]);
     return AT76EMU_OK;
 }

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define USB_REQUEST_TIMEOUT_S 10
-#define USB_REQUEST_POLL_TICKS (50 * TICKS_PER_US)
+#define USB_REQUEST_POLL_S 50e-6
 
 /* AT76EMU_OK means that `wanted` is what stopped the machine. The caller explains a timeout. */
 static enum at76emu_status run_until(struct at76emu *camera, double seconds,
@@ -17,21 +17,20 @@ static enum at76emu_status run_until(struct at76emu *camera, double seconds,
     if (!machine->firmware)
         return REFUSE(camera, "no firmware is loaded");
 
-    const uint64_t until = machine_now(machine) + ticks_from_seconds(seconds);
+    const uint64_t until = machine_now(machine) + machine_ticks(machine, seconds);
     for (;;) {
         const enum machine_stop stop = machine_run(machine, until);
-        const struct cpu_state *cpu = &machine->chip.state.cpu;
+        const struct cpu_status cpu = machine_cpu(machine);
         if (has_happened ? *has_happened : stop == wanted)
             return AT76EMU_OK;
         if (stop == MACHINE_TIME)
             return AT76EMU_TIMEOUT;
         if (stop == MACHINE_EXIT) {
-            error_set(&camera->error, "the firmware exited with status %u", cpu->data[24]);
+            error_set(&camera->error, "the firmware exited with status %u", cpu.exit_status);
             return AT76EMU_EXITED;
         }
         if (stop == MACHINE_FAULT) {
-            error_set(&camera->error, "illegal opcode 0x%04X at 0x%04X",
-                      cpu_program_word(cpu, cpu->pc), cpu->pc);
+            error_set(&camera->error, "illegal opcode 0x%04X at 0x%04X", cpu.opcode, cpu.pc);
             return AT76EMU_FAULTED;
         }
     }
@@ -39,7 +38,7 @@ static enum at76emu_status run_until(struct at76emu *camera, double seconds,
 
 double at76emu_time(const struct at76emu *camera)
 {
-    return ticks_to_seconds(machine_now(camera->machine));
+    return machine_time_s(camera->machine);
 }
 
 enum at76emu_status at76emu_run(struct at76emu *camera, double seconds)
@@ -56,7 +55,7 @@ enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_ta
     const enum at76emu_status status = run_until(camera, timeout_s, MACHINE_FRAME, NULL);
     if (status == AT76EMU_TIMEOUT)
         error_set(&camera->error, "no frame at the %s tap in %g s",
-                  tap_names[machine_resolve_tap(machine, machine->tap)], timeout_s);
+                  machine->type->taps[machine_resolve_tap(machine, machine->tap)], timeout_s);
     return status;
 }
 
@@ -82,78 +81,76 @@ enum at76emu_status at76emu_run_to_symbol(struct at76emu *camera, const char *sy
     const struct symbol *found = camera_find_symbol(camera, symbol, false);
     if (!found)
         return AT76EMU_ERROR;
-    struct cpu *cpu = &camera->machine->chip.cpu;
+    const struct cpu_status cpu = machine_cpu(camera->machine);
     struct symbol_watch watch = {.pc = found->address,
-                                 .is_leaving = cpu->state->mode == CPU_RUNNING &&
-                                               cpu->state->pc == found->address};
-    cpu_add_observer(cpu, (struct cpu_observer){.context = &watch, .fetch = watch_fetch});
+                                 .is_leaving = cpu.mode == CPU_RUNNING && cpu.pc == found->address};
+    probes_add(&camera->machine->probes, (struct probe){.context = &watch, .fetch = watch_fetch});
     const enum at76emu_status status =
         run_until(camera, timeout_s, MACHINE_REQUESTED, &watch.is_reached);
-    cpu_remove_observer(cpu, &watch);
+    probes_remove(&camera->machine->probes, &watch);
     if (status == AT76EMU_TIMEOUT)
         error_set(&camera->error, "the firmware did not reach %s in %g s", symbol, timeout_s);
     return status;
 }
 
 struct pin_watch {
-    struct chip *chip;
+    struct machine *machine;
     uint32_t mask;
     uint32_t before;
     bool has_changed;
 };
 
-static void watch_signal(void *context, uint64_t tick, enum chip_signal signal, uint32_t value)
+static void watch_signal(void *context, uint64_t tick, uint32_t signal, uint32_t value)
 {
     struct pin_watch *watch = context;
-    (void)tick;
-    (void)signal;
+    (void)tick, (void)signal;
     if ((value ^ watch->before) & watch->mask) {
         watch->has_changed = true;
-        chip_request_stop(watch->chip);
+        watch->machine->type->request_stop(watch->machine);
     }
 }
 
 enum at76emu_status at76emu_run_to_pin_change(struct at76emu *camera, const char *pin,
                                               double timeout_s)
 {
-    const struct pin *found = camera_find_pin(camera, pin);
+    const struct signal_info *found = camera_find_pin(camera, pin);
     if (!found)
         return AT76EMU_ERROR;
-    struct chip *chip = &camera->machine->chip;
+    struct machine *machine = camera->machine;
     struct pin_watch watch = {
-        .chip = chip, .mask = found->mask, .before = chip_signal(chip, found->signal)};
-    chip_add_probe(chip, (struct chip_probe){.context = &watch,
-                                             .signals = SIGNAL_BIT(found->signal),
-                                             .signal = watch_signal});
+        .machine = machine, .mask = found->mask, .before = machine->signals[found->signal]};
+    probes_add(&machine->probes, (struct probe){.context = &watch,
+                                                .signals = SIGNAL_BIT(found->signal),
+                                                .signal = watch_signal});
     const enum at76emu_status status =
         run_until(camera, timeout_s, MACHINE_REQUESTED, &watch.has_changed);
-    chip_remove_probe(chip, &watch);
+    probes_remove(&machine->probes, &watch);
     if (status == AT76EMU_TIMEOUT)
         error_set(&camera->error, "%s did not change in %g s", found->name, timeout_s);
     return status;
 }
 
-static enum at76emu_status await_request(struct at76emu *camera)
+static enum at76emu_status await_request(struct at76emu *camera, struct usb_user_request *request)
 {
-    struct usb_stack *usb = &camera->machine->world.usb;
     const double deadline_s = at76emu_time(camera) + USB_REQUEST_TIMEOUT_S;
     enum at76emu_status status = AT76EMU_OK;
-    while (status == AT76EMU_OK && usb->request.status == TRANSFER_PENDING &&
+    while (status == AT76EMU_OK && request->status == TRANSFER_PENDING &&
            at76emu_time(camera) < deadline_s)
-        status = at76emu_run(camera, ticks_to_seconds(USB_REQUEST_POLL_TICKS));
+        status = at76emu_run(camera, USB_REQUEST_POLL_S);
 
-    const enum transfer_status outcome = usb->request.status;
-    usb->request.status = TRANSFER_IDLE; /* or one that never went out would block the next */
+    const enum transfer_status outcome = request->status;
+    request->status = TRANSFER_IDLE; /* or one that never went out would block the next */
     if (outcome == TRANSFER_DONE)
         return AT76EMU_OK;
     if (status != AT76EMU_OK)
         return status;
+    const bool is_plugged = camera->machine->type->parts.usb->port(camera->machine).is_plugged;
     const char *cause = outcome != TRANSFER_PENDING ? transfer_status_name(outcome)
-                        : usb->plugged              ? "the device is suspended or not enumerated"
+                        : is_plugged                ? "the device is suspended or not enumerated"
                                                     : "no host is plugged in";
     error_set(&camera->error, "USB request 0x%02X 0x%02X, value 0x%04X, index 0x%04X: %s",
-              usb->request.setup.request_type, usb->request.setup.request, usb->request.setup.value,
-              usb->request.setup.index, cause);
+              request->setup.request_type, request->setup.request, request->setup.value,
+              request->setup.index, cause);
     return outcome == TRANSFER_STALLED   ? AT76EMU_STALLED
            : outcome == TRANSFER_OVERRUN ? AT76EMU_ERROR
                                          : AT76EMU_TIMEOUT;
@@ -163,20 +160,21 @@ enum at76emu_status at76emu_usb_request(struct at76emu *camera, struct at76emu_u
                                         void *data, size_t *transferred)
 {
     struct machine *machine = camera->machine;
-    const struct usb_user_request *request = &machine->world.usb.request;
-    if (machine->chip.config.mode != MODE_USB)
-        return REFUSE(camera, "there is no USB: board.mode selects the parallel port");
+    if (!machine_require(machine->type, MACHINE_USB, "a USB request", &camera->error))
+        return AT76EMU_ERROR;
     if (setup.length > 0 && !data)
         return REFUSE(camera, "a USB request of %u bytes needs a buffer", setup.length);
-    if (!usb_stack_request(&machine->world.usb, &machine->link,
-                           (struct usb_setup){setup.request_type, setup.request, setup.value,
-                                              setup.index, setup.length},
-                           data))
-        return REFUSE(camera, "a USB request carries at most %d bytes", USB_TRANSFER_BYTES);
+    struct usb_user_request *request = machine->type->parts.usb->request(
+        machine,
+        (struct usb_setup){setup.request_type, setup.request, setup.value, setup.index,
+                           setup.length},
+        data, &camera->error);
+    if (!request)
+        return AT76EMU_ERROR;
 
-    const enum at76emu_status status = await_request(camera);
+    const enum at76emu_status status = await_request(camera, request);
     const size_t actual = status == AT76EMU_OK ? request->actual : 0;
-    if ((setup.request_type & USB_DIRECTION_IN) && data)
+    if ((setup.request_type & USB_DIR_IN) && data)
         memcpy(data, request->data, actual);
     if (transferred)
         *transferred = actual;

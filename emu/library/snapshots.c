@@ -6,10 +6,9 @@
 
 struct snapshot {
     struct snapshot *next;
-    struct machine_snapshot machine;
-    struct charge_log charge;
     struct scene scene;
-    char name[];
+    const char *name; /* after the machine */
+    max_align_t machine[];
 };
 
 static struct snapshot *find(const struct at76emu *camera, const char *name)
@@ -25,15 +24,15 @@ enum at76emu_status at76emu_save(struct at76emu *camera, const char *name)
     struct snapshot *snapshot = find(camera, name);
     if (!snapshot) {
         const size_t name_size = strlen(name) + 1;
-        snapshot = malloc(sizeof *snapshot + name_size);
+        const size_t bytes = camera->machine->type->snapshot_bytes;
+        snapshot = malloc(sizeof *snapshot + bytes + name_size);
         if (!snapshot)
             return REFUSE(camera, "out of memory");
-        memcpy(snapshot->name, name, name_size);
+        snapshot->name = memcpy((char *)snapshot->machine + bytes, name, name_size);
         snapshot->next = camera->snapshots;
         camera->snapshots = snapshot;
     }
-    machine_save(camera->machine, &snapshot->machine);
-    snapshot->charge = camera->charge;
+    camera->machine->type->save(camera->machine, snapshot->machine);
     snapshot->scene = camera->machine->settings->scene;
     return AT76EMU_OK;
 }
@@ -45,8 +44,7 @@ enum at76emu_status at76emu_restore(struct at76emu *camera, const char *name)
         return REFUSE(camera, "there is no snapshot named '%s'", name);
     if (!machine_set_scene(camera->machine, &snapshot->scene, &camera->error))
         return AT76EMU_ERROR;
-    machine_restore(camera->machine, &snapshot->machine);
-    camera->charge = snapshot->charge;
+    camera->machine->type->restore(camera->machine, snapshot->machine);
     return AT76EMU_OK;
 }
 

@@ -1,7 +1,5 @@
 #include "machine/frame.h"
 
-const char *const tap_names[] = {"usb", "fifo", "adc", "parallel", NULL};
-
 double frame_mean(const struct frame *frame)
 {
     uint64_t sum = 0;
@@ -21,4 +19,16 @@ void frame_exposure_range(const struct frame *frame, uint64_t *min_ticks, uint64
         *min_ticks = ticks < *min_ticks ? ticks : *min_ticks;
         *max_ticks = ticks > *max_ticks ? ticks : *max_ticks;
     }
+}
+
+bool frame_to_raster(const struct frame *frame, struct raster *raster, struct error *error)
+{
+    if (!raster_allocate(raster, frame->width, frame->height, 1, error))
+        return false;
+    raster->max_value = frame->max_value;
+    for (uint32_t y = 0; y < frame->height; y++) {
+        for (uint32_t x = 0; x < frame->width; x++)
+            raster->samples[(size_t)y * frame->width + x] = frame_value(frame, x, y);
+    }
+    return true;
 }

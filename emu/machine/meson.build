@@ -1,8 +1,3 @@
 core_sources += files(
-  'camera_options.c',
-  'frame.c',
-  'prototype.c',
-  'settings.c',
-  'settings_options.c',
-  'stimulus.c',
+  'frame.c', 'machine.c', 'prototype.c', 'settings.c', 'settings_options.c', 'stimulus.c',
 )

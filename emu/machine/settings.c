@@ -4,7 +4,8 @@
 #include "base/text.h"
 #include "formats/picture.h"
 #include "formats/y4m.h"
-#include "machines/at76c402/board/sections.h"
+#include "machine/machine.h"
+#include "settings/ini_file.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,15 +15,15 @@
 
 #define LAYER_WORD "layer"
 
-struct settings *settings_create(void)
+struct settings *settings_create(const struct machine_type *type, struct error *error)
 {
-    struct settings *settings = calloc(1, sizeof *settings);
+    struct settings *settings = allocate(type->settings->bytes, error);
     if (!settings)
         return NULL;
-    settings->chip = chip_config_default();
-    settings->board = board_config_default();
-    settings->host = host_config_default();
+    settings->type = type;
+    settings->seed = 1;
     scene_init(&settings->scene);
+    type->settings->set_defaults(settings);
     return settings;
 }
 
@@ -44,10 +45,13 @@ bool settings_set(struct settings *settings, const char *section, const char *ke
         return layer && setting_assign(layer_settings, layer, key, value, origin, error);
     }
     if (strcasecmp(section, "stimulus") == 0)
-        return stimulus_add(&settings->stimulus, key, value, error);
+        return stimulus_add(settings->type, &settings->stimulus, key, value, error);
+    if (strcasecmp(section, "scene") == 0)
+        return setting_assign(scene_settings, &settings->scene, key, value, origin, error);
 
     struct nearest_name nearest = {.wanted = section};
-    for (const struct section *known = settings_sections; known->name; known++) {
+    nearest_name_consider(&nearest, "scene");
+    for (const struct section *known = settings->type->settings->sections; known->name; known++) {
         if (strcasecmp(known->name, section) == 0)
             return setting_assign(known->table, (uint8_t *)settings + known->offset, key, value,
                                   origin, error);
@@ -77,6 +81,28 @@ bool settings_assign(struct settings *settings, const char *assignment, struct e
                                  : FAIL(error, "expected SECTION.KEY=VALUE");
     free(name);
     return ok || FAIL_IN(error, "%s", assignment);
+}
+
+static bool take_line(void *settings, const char *section, const char *key, const char *value,
+                      const char *origin, struct error *error)
+{
+    return settings_set(settings, section, key, value, origin, error);
+}
+
+bool settings_parse(struct settings *settings, const uint8_t *data, size_t size, const char *origin,
+                    struct error *error)
+{
+    return ini_file_parse((struct ini_handler){settings, take_line}, data, size, origin, error);
+}
+
+bool settings_read_file(struct settings *settings, const char *path, struct error *error)
+{
+    struct bytes file;
+    if (!file_read(path, SETTINGS_FILE_LIMIT, &file, error))
+        return false;
+    const bool ok = settings_parse(settings, file.data, file.size, path, error);
+    free(file.data);
+    return ok;
 }
 
 static bool starts_as_text(const char *path)
@@ -123,32 +149,24 @@ bool settings_load_scene(struct settings *settings, const char *name, struct err
     return read_scene_file(settings, name, error);
 }
 
-void settings_make_ideal(struct settings *settings)
-{
-    settings->chip.sensor.noise = (struct noise_switches){0};
-}
-
 bool settings_check(const struct settings *settings, struct error *error)
 {
-    if (TICKS_PER_SECOND % settings->chip.parallel_clock_hz != 0)
-        return FAIL(error,
-                    "board.parallel_clock: %u does not divide 48 MHz; take 16, 12, 8, 6, 4, 3, 2 "
-                    "or 1 MHz",
-                    settings->chip.parallel_clock_hz);
-    return true;
+    return settings->type->settings->check(settings, error);
 }
 
 void settings_print(const struct settings *settings, FILE *stream)
 {
     fputs("; Standing: (D) from the datasheet, (A) assumed. The rest are choices, not facts about "
-          "the chip.\n",
+          "the chip.\n\n[scene]\n",
           stream);
-    for (const struct section *section = settings_sections; section->name; section++) {
+    setting_table_print(scene_settings, &settings->scene, stream);
+    for (const struct section *section = settings->type->settings->sections; section->name;
+         section++) {
         fprintf(stream, "\n[%s]\n", section->name);
         setting_table_print(section->table, (const uint8_t *)settings + section->offset, stream);
     }
     fputs("\n[stimulus]\n", stream);
-    stimulus_print(&settings->stimulus, stream);
+    stimulus_print(settings->type, &settings->stimulus, stream);
     for (uint32_t i = 0; i < settings->scene.layer_count; i++) {
         fprintf(stream, "\n[" LAYER_WORD " %s]\n", settings->scene.layers[i].name);
         setting_table_print(layer_settings, &settings->scene.layers[i], stream);

@@ -1,25 +1,32 @@
-/* Everything that defines a camera and its world, and the INI files and assignments that set it. */
+/* Settings: everything that is chosen before a machine is powered on. */
 #pragma once
 
-#include "at76c402/chip/chip.h"
 #include "machine/stimulus.h"
-#include "machines/at76c402/board/board_config.h"
-#include "machines/at76c402/host/host_config.h"
 #include "scene/scene.h"
 
-#define SETTINGS_FILE_LIMIT (4 * MIB)
-
-/* Large, but plain data: copy it freely. */
+/* The start of a machine's own struct of settings, which is large, but plain data. */
 struct settings {
-    struct chip_config chip;
-    struct board_config board;
-    struct host_config host;
+    const struct machine_type *type;
+    uint64_t seed;
+    bool reference; /* take no short cuts: same results, slower */
     struct scene scene;
     struct stimulus stimulus;
 };
 
-/* The defaults, with an empty scene. Free it with free(). NULL without memory. */
-struct settings *settings_create(void);
+struct settings_type {
+    size_t bytes;
+    const char *default_scene;
+    const struct section *sections;
+    void (*set_defaults)(struct settings *settings);
+    /* Turns off all noise, fixed patterns and dark current. */
+    void (*make_ideal)(struct settings *settings);
+    /* The rules that no single key's range can express. */
+    bool (*check)(const struct settings *settings, struct error *error);
+    const struct action_verb *verbs;
+};
+
+/* The defaults, with an empty scene. Free it with free(). */
+struct settings *settings_create(const struct machine_type *type, struct error *error);
 
 /* `origin` is the file that paths are relative to, or NULL. */
 bool settings_set(struct settings *settings, const char *section, const char *key,
@@ -36,10 +43,6 @@ bool settings_parse(struct settings *settings, const uint8_t *data, size_t size,
 /* Replaces the scene with a bundled one, a scene file or a picture. */
 bool settings_load_scene(struct settings *settings, const char *name, struct error *error);
 
-/* Turns off all noise, fixed patterns and dark current. */
-void settings_make_ideal(struct settings *settings);
-
-/* The rules that no single key's range can express. */
 bool settings_check(const struct settings *settings, struct error *error);
 
 /* As a commented INI file that gives the same settings when read back. */

@@ -6,24 +6,30 @@
 #define STIMULUS_LIMIT 4096
 #define ACTION_TEXT_BYTES 120
 
-enum action_kind {
-    ACTION_PIN,    /* subject: enum chip_pin; value: the level */
+struct machine_type;
+
+enum {
+    ACTION_PIN,    /* subject: the pin; value: the level */
     ACTION_SERIAL, /* value: how many bytes */
-    ACTION_USB_RESET,
-    ACTION_USB_SUSPEND,
-    ACTION_USB_RESUME,
-    ACTION_USB_CORRUPT, /* subject: enum packet_class; value: how many packets */
-    ACTION_USB_DROP,
-    ACTION_PARALLEL_POST, /* subject: enum mailbox; value: the byte */
-    ACTION_PARALLEL_RESET,
+    ACTION_FIRST_OWN,
 };
 
 struct action {
-    enum action_kind kind;
+    uint32_t kind;
     uint32_t subject;
     uint32_t value;
     uint8_t bytes[ACTION_TEXT_BYTES];
 };
+
+/* A first word that is not a pin. A table of them ends with a NULL word. */
+struct action_verb {
+    const char *word;
+    bool (*parse)(struct action *action, char **rest, struct error *error);
+    const char *forms; /* comment lines for the listing */
+};
+
+bool action_parse_serial(struct action *action, char **rest, struct error *error);
+#define ACTION_SERIAL_FORMS ";   serial TEXT                (with \\n, \\r, \\t, \\\\ and \\xNN)\n"
 
 struct stimulus_entry {
     uint64_t tick;
@@ -38,8 +44,9 @@ struct stimulus {
 };
 
 /* Such as "gpio0 high" or "usb drop handshake 2"; stimulus_print() lists the forms. */
-bool action_parse(struct action *action, const char *text, struct error *error);
-
-bool stimulus_add(struct stimulus *stimulus, const char *time, const char *text,
+bool action_parse(const struct machine_type *type, struct action *action, const char *text,
                   struct error *error);
-void stimulus_print(const struct stimulus *stimulus, FILE *stream);
+
+bool stimulus_add(const struct machine_type *type, struct stimulus *stimulus, const char *time,
+                  const char *text, struct error *error);
+void stimulus_print(const struct machine_type *type, const struct stimulus *stimulus, FILE *stream);

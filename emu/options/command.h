@@ -1,27 +1,27 @@
-/* The program's commands, one a file. */
+/* A command of the program. */
 #pragma once
 
-#include "session/session.h"
+#include "options/options.h"
+
+enum exit_status {
+    STATUS_OK = 0,
+    STATUS_CHECK_FAILED = 1,
+    STATUS_BAD_INPUT = 2,
+    STATUS_FAULT = 3,
+    STATUS_TIMEOUT = 4,
+    STATUS_SIGNAL = 128, /* plus the signal's number */
+};
 
 struct command {
     const char *name;
     const char *operands; /* for the usage line */
+    const char *instead;  /* if it takes none: what the user may have meant */
     const char *summary;
     const char *example;
-    /* Fills in at most OPTION_TABLE_LIMIT option tables. */
-    void (*list_options)(const struct option_spec **tables);
+    uint32_t part; /* the enum machine_part that it needs */
+    const struct option_spec *options;
+    /* Fills in further tables, OPTION_TABLE_LIMIT in all. Both may be NULL. */
+    void (*more_options)(const struct option_spec **tables);
     /* Returns the exit status. If it sets the error, that is printed. */
     int (*run)(const struct options *options, struct error *error);
 };
-
-extern const struct command characterize_command;
-extern const struct command exposure_command;
-extern const struct command image_command;
-extern const struct command run_command;
-extern const struct command sdk_command;
-extern const struct command settings_command;
-extern const struct command test_command;
-
-/* The number of the SIGINT, SIGTERM or SIGHUP that arrived, once cli_catch_signals() was called.
- * A second one ends the program at once. */
-const volatile sig_atomic_t *cli_catch_signals(void);

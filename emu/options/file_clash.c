@@ -1,14 +1,9 @@
 #include "options/file_clash.h"
 
+#include "base/file.h"
+
 #include <string.h>
 #include <sys/stat.h>
-
-/* Any other option that names a file may write it. */
-static bool only_reads(const char *option)
-{
-    return strcmp(option, "scene") == 0 || strcmp(option, "config") == 0 ||
-           strcmp(option, "firmware") == 0;
-}
 
 static bool is_same_plain_file(const char *a, const char *b)
 {
@@ -33,10 +28,10 @@ static bool check_output(const struct options *options, const struct given_optio
     }
     for (size_t i = 0; i < options->given_count; i++) {
         const struct given_option *other = &options->given[i];
-        if (!other->names_file || strcmp(other->name, output->name) == 0)
+        if (other->role == FILE_NONE || strcmp(other->name, output->name) == 0)
             continue;
         if (is_same_plain_file(output->value, other->value) ||
-            (!only_reads(other->name) && is_same_new_file(output->value, other->value)))
+            (other->role != FILE_READ && is_same_new_file(output->value, other->value)))
             return FAIL(error, "--%s and --%s both name %s; one would write over the other",
                         output->name, other->name, output->value);
     }
@@ -47,8 +42,18 @@ bool options_check_no_file_clash(const struct options *options, struct error *er
 {
     for (size_t i = 0; i < options->given_count; i++) {
         const struct given_option *option = &options->given[i];
-        if (option->names_file && !only_reads(option->name) &&
-            !check_output(options, option, error))
+        if (option->role >= FILE_WRITTEN && !check_output(options, option, error))
+            return false;
+    }
+    return true;
+}
+
+bool options_check_writable(const struct options *options, struct error *error)
+{
+    for (size_t i = 0; i < options->given_count; i++) {
+        const struct given_option *option = &options->given[i];
+        if (option->role == FILE_WRITTEN &&
+            !file_check_writable(options_value(options, option->name), error))
             return false;
     }
     return true;

@@ -13,7 +13,7 @@
 static const struct option_spec *find_spec(const struct option_spec *const *tables,
                                            const char *word, struct error *error)
 {
-    static const struct option_spec help = {"help", NULL, ""};
+    static const struct option_spec help = {.name = "help"};
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
     struct nearest_name nearest = {.wanted = name + strspn(name, "-")};
@@ -29,6 +29,16 @@ static const struct option_spec *find_spec(const struct option_spec *const *tabl
     }
     error_set(error, "unknown option %s; the nearest known one is --%s", name, nearest.best);
     return NULL;
+}
+
+static bool check_needs(const struct options *options, struct error *error)
+{
+    for (size_t i = 0; i < options->given_count; i++) {
+        const struct option_spec *spec = options->given[i].spec;
+        if (spec->needs && !options_value(options, spec->needs))
+            return FAIL(error, "--%s needs --%s", spec->name, spec->needs);
+    }
+    return true;
 }
 
 bool options_parse(struct options *options, const struct option_spec *const *tables, int argc,
@@ -58,12 +68,10 @@ bool options_parse(struct options *options, const struct option_spec *const *tab
         const char *value = equals ? equals + 1 : "";
         if (!equals && spec->argument)
             value = argv[++i];
-        const bool names_file =
-            spec->argument && (strstr(spec->argument, "FILE") || strstr(spec->argument, "PATTERN"));
         options->given[options->given_count++] =
-            (struct given_option){spec->name, value, names_file};
+            (struct given_option){spec->name, value, spec->role, spec};
     }
-    return true;
+    return check_needs(options, error);
 }
 
 void options_free(struct options *options)

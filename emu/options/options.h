@@ -6,11 +6,22 @@
 #include <stdint.h>
 #include <stdio.h>
 
+/* What a command does with the file that an option names. */
+enum file_role {
+    FILE_NONE,
+    FILE_READ,
+    FILE_WRITTEN,
+    FILE_MAYBE_WRITTEN, /* a pattern, or an image that is written only if it changes */
+};
+
 /* A table of them ends with a NULL name. */
 struct option_spec {
     const char *name;
     const char *argument; /* NULL for a flag */
     const char *help;
+    enum file_role role;
+    const char *needs; /* another option, without which this one would do nothing */
+    uint32_t part;     /* the enum machine_part that it needs */
 };
 
 #define OPTION_TABLE_LIMIT 24
@@ -18,7 +29,8 @@ struct option_spec {
 struct given_option {
     const char *name;
     const char *value; /* "" for a flag */
-    bool names_file;
+    enum file_role role;
+    const struct option_spec *spec;
 };
 
 struct options {

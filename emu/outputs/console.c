@@ -2,7 +2,6 @@
 #include "session/attachments.h"
 
 #include <poll.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -10,6 +9,7 @@
 #define MOST_REPEATS 20
 
 struct console {
+    const struct machine *machine;
     struct output serial;
     int input;
     char last_note[256];
@@ -30,17 +30,17 @@ static void print_note(void *context, uint64_t tick, const char *source, const c
     console->repeats = strcmp(text, console->last_note) == 0 ? console->repeats + 1 : 0;
     snprintf(console->last_note, sizeof console->last_note, "%s", text);
     if (console->repeats <= MOST_REPEATS)
-        fprintf(stderr, "[%.6f s] %s: %s%s\n", ticks_to_seconds(tick), source, text,
-                console->repeats == MOST_REPEATS ? " (further repeats are not shown)" : "");
+        fprintf(stderr, "[%.6f s] %s: %s%s\n", machine_seconds(console->machine, tick), source,
+                text, console->repeats == MOST_REPEATS ? " (further repeats are not shown)" : "");
 }
 
-static bool start(void **self, struct session *session, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
-    struct console *console = *self = calloc(1, sizeof *console);
-    if (!console)
-        return FAIL_MEMORY(error);
+    struct console *console = self;
     console->input = options_value(session->options, "serial-stdin") ? STDIN_FILENO : -1;
-    session->machine->listener = (struct machine_listener){console, print_serial, print_note};
+    console->machine = session->machine;
+    probes_add(&session->machine->probes,
+               (struct probe){.context = console, .serial = print_serial, .note = print_note});
     const char *path = options_value(session->options, "serial-out");
     if (!path && session_stdout_is_taken(session)) {
         console->serial.stream = stderr;
@@ -49,13 +49,10 @@ static bool start(void **self, struct session *session, struct error *error)
     return output_open_stream(&console->serial, path ? path : "-", error);
 }
 
-/* One byte at a time, and only into an idle line: firmware has no receive buffer. */
 static void forward_input(struct console *console, struct machine *machine)
 {
     struct pollfd input = {.fd = console->input, .events = POLLIN};
-    if (console->input < 0 || chip_signal(&machine->chip, SIGNAL_IN_RESET) ||
-        scheduler_is_armed(&machine->chip.state.scheduler, EVENT_SERIAL_SEND) ||
-        poll(&input, 1, 0) <= 0)
+    if (console->input < 0 || !machine->type->takes_serial_byte(machine) || poll(&input, 1, 0) <= 0)
         return;
     struct action action = {.kind = ACTION_SERIAL, .value = 1};
     if (read(console->input, action.bytes, 1) == 1)
@@ -72,23 +69,23 @@ static bool poll_console(void *self, struct session *session, struct error *erro
     return output_flush(&console->serial, error);
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct console *console = self;
-    const struct machine *machine = session->machine;
-    if (machine->settings->board.lcd.fitted)
-        json_object_set_new(summary, "lcd_segments", json_integer(machine->world.board.lcd.shown));
-    session->machine->listener = (struct machine_listener){0};
-    const bool ok = console->serial.stream == stderr || output_close(&console->serial, error);
-    free(console);
-    return ok;
+    (void)session;
+    return console->serial.stream == stderr || output_close(&console->serial, error);
 }
 
 static const struct option_spec options[] = {
-    {"serial-out", "FILE", "write firmware's serial output here, not to standard output"},
-    {"serial-stdin", NULL, "send standard input to firmware's serial input"},
+    {"serial-out", "FILE", .help = "write firmware's serial output here, not to standard output",
+     .role = FILE_WRITTEN},
+    {"serial-stdin", NULL, .help = "send standard input to firmware's serial input"},
     {0},
 };
 
-const struct attachment console_attachment = {
-    .options = options, .start = start, .poll = poll_console, .finish = finish};
+const struct attachment console_attachment = {.options = options,
+                                              .is_always_there = true,
+                                              .size = sizeof(struct console),
+                                              .start = start,
+                                              .poll = poll_console,
+                                              .finish = finish};

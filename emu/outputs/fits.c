@@ -1,9 +1,8 @@
 /* Each cfitsio call does nothing once `status` is set, so it is looked at only at the end. */
 #include "outputs/fits.h"
 
-#include "at76c402/sensor/gain_offset.h"
 #include "base/file.h"
-#include "base/ticks.h"
+#include "machine/machine.h"
 
 #include <fitsio.h>
 #include <stdlib.h>
@@ -11,9 +10,9 @@
 #define FITS_BLOCK_BYTES 2880
 #define TWELVE_DIGITS (-12)
 
-static double exposure_s(const struct row_record *row)
+static double exposure_s(const struct frame *frame, const struct frame_row *row)
 {
-    return ticks_to_seconds(row->sample_tick - row->reset_tick);
+    return machine_seconds(frame->machine, row->sample_tick - row->reset_tick);
 }
 
 static void write_exposure_keys(fitsfile *file, const struct frame *frame, int *status)
@@ -23,21 +22,20 @@ static void write_exposure_keys(fitsfile *file, const struct frame *frame, int *
     frame_exposure_range(frame, &min_ticks, &max_ticks);
     double sum_s = 0;
     for (uint32_t y = 0; y < frame->height; y++)
-        sum_s += exposure_s(&frame->rows[y]);
+        sum_s += exposure_s(frame, &frame->rows[y]);
 
-    const struct gain_offset_codes *dacs = &frame->rows[0].dacs;
     const struct {
         const char *key;
         double value;
         const char *comment;
     } keys[] = {
         {"EXPTIME", sum_s / frame->height, "[s] true exposure, mean over the rows"},
-        {"EXPMIN", ticks_to_seconds(min_ticks), "[s] shortest exposure of a row"},
-        {"EXPMAX", ticks_to_seconds(max_ticks), "[s] longest exposure of a row"},
-        {"GAIN", dac_gain(dacs, CHANNEL_GREEN), "analog gain factor, green columns"},
-        {"GAINRED", dac_gain(dacs, CHANNEL_RED), "analog gain factor, red columns"},
-        {"GAINBLUE", dac_gain(dacs, CHANNEL_BLUE), "analog gain factor, blue columns"},
-        {"OFFSET", dac_offset_ua(dacs, CHANNEL_GREEN), "[uA] subtracted, green columns"},
+        {"EXPMIN", machine_seconds(frame->machine, min_ticks), "[s] shortest exposure of a row"},
+        {"EXPMAX", machine_seconds(frame->machine, max_ticks), "[s] longest exposure of a row"},
+        {"GAIN", frame->rows[0].gain[CHANNEL_GREEN], "analog gain factor, green columns"},
+        {"GAINRED", frame->rows[0].gain[CHANNEL_RED], "analog gain factor, red columns"},
+        {"GAINBLUE", frame->rows[0].gain[CHANNEL_BLUE], "analog gain factor, blue columns"},
+        {"OFFSET", frame->rows[0].offset_ua[CHANNEL_GREEN], "[uA] subtracted, green columns"},
     };
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         fits_write_key_dbl(file, keys[i].key, keys[i].value, TWELVE_DIGITS, keys[i].comment,
@@ -49,17 +47,19 @@ static void write_image(fitsfile *file, const struct frame *frame, int *status)
     static const char *const layouts[] = {"RGB stripes", "mono", "Y of YUY2"};
     fits_create_img(file, frame->max_value > 255 ? SHORT_IMG : BYTE_IMG, 2,
                     (long[]){frame->width, frame->height}, status);
-    fits_write_key_str(file, "INSTRUME", "AT76C402", "emulated by at76emu", status);
+    fits_write_key_str(file, "INSTRUME", frame->machine->type->title, "emulated by at76emu",
+                       status);
     fits_write_key_str(file, "ROWORDER", "BOTTOM-UP", "the first row read out is last", status);
     fits_write_key_str(file, "LAYOUT", layouts[frame->layout], "what the columns are", status);
-    fits_write_key_str(file, "TAP", tap_names[frame->tap], "where the frame was taken", status);
+    fits_write_key_str(file, "TAP", frame->machine->type->taps[frame->tap],
+                       "where the frame was taken", status);
     fits_write_key_lng(file, "FRAME", (LONGLONG)frame->number, "counts from 0 at the tap", status);
-    fits_write_key_dbl(file, "TSTOP", ticks_to_seconds(frame->tick), TWELVE_DIGITS,
+    fits_write_key_dbl(file, "TSTOP", machine_seconds(frame->machine, frame->tick), TWELVE_DIGITS,
                        "[s] arrival, from power-on", status);
     if (frame->has_rows)
         write_exposure_keys(file, frame, status);
 
-    uint16_t row[FRAME_MAX_SAMPLES / 64];
+    uint16_t row[FITS_BLOCK_BYTES];
     LONGLONG written = 0;
     for (uint32_t y = frame->height; y-- > 0;) {
         for (uint32_t x = 0; x < frame->width;) {
@@ -80,8 +80,9 @@ static void write_row_table(fitsfile *file, const struct frame *frame, int *stat
     fits_create_tbl(file, BINARY_TBL, frame->height, 2, names, (char *[]){format, format},
                     (char *[]){unit, unit}, "ROWS", status);
     for (uint32_t y = 0; y < frame->height; y++) {
-        const struct row_record *row = &frame->rows[frame->height - 1 - y];
-        double values[] = {exposure_s(row), ticks_to_seconds(row->sample_tick)};
+        const struct frame_row *row = &frame->rows[frame->height - 1 - y];
+        double values[] = {exposure_s(frame, row),
+                           machine_seconds(frame->machine, row->sample_tick)};
         for (int column = 0; column < 2; column++)
             fits_write_col(file, TDOUBLE, column + 1, y + 1, 1, 1, &values[column], status);
     }
@@ -91,7 +92,8 @@ static void write_row_table(fitsfile *file, const struct frame *frame, int *stat
 bool fits_save(const struct frame *frame, const char *path, struct error *error)
 {
     /* Zeroed and ample: cfitsio reads padding back before it has written it. */
-    size_t capacity = sizeof *frame + 8 * FITS_BLOCK_BYTES;
+    size_t capacity = (sizeof(uint16_t) * frame->width + 2 * sizeof(double)) * frame->height +
+                      8 * FITS_BLOCK_BYTES;
     void *memory = calloc(1, capacity);
     if (!memory)
         return FAIL_MEMORY(error);

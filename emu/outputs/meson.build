@@ -1,11 +1,4 @@
 program_sources += files(
-  'comparison.c',
-  'console.c',
-  'diagnostics_report.c',
-  'frame_log.c',
-  'memory_files.c',
-  'pictures.c',
-  'progress.c',
-  'recording.c',
+  'comparison.c', 'console.c', 'diagnostics_report.c', 'fits.c', 'frame_log.c', 'memory_files.c',
+  'pictures.c', 'progress.c', 'recording.c',
 )
-core_sources += files('fits.c')

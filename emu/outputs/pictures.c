@@ -1,10 +1,7 @@
 /* --out: frames as picture files or video. */
-#include "machines/at76c402/color/color.h"
 #include "outputs/fits.h"
 #include "outputs/recording.h"
 #include "session/attachments.h"
-
-#include <stdlib.h>
 
 struct pictures {
     struct recording recording;
@@ -12,14 +9,10 @@ struct pictures {
     bool is_fits;
 };
 
-static bool start(void **self, struct session *session, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
     const char *pattern = options_value(session->options, "out");
-    if (!pattern)
-        return true;
-    struct pictures *pictures = *self = calloc(1, sizeof *pictures);
-    if (!pictures)
-        return FAIL_MEMORY(error);
+    struct pictures *pictures = self;
     pictures->in_color = options_value(session->options, "color");
     if (!recording_start(&pictures->recording, session, "out", error))
         return false;
@@ -41,14 +34,12 @@ static bool save(struct pictures *pictures, const struct session *session,
     if (pictures->is_fits)
         return recording_next_name(&pictures->recording, name, error) &&
                fits_save(frame, name, error);
-    const bool is_square = pictures->in_color || frame->layout == FRAME_YUY2;
+
     struct raster raster = {0};
-    const bool ok =
-        (pictures->in_color
-             ? color_recover(frame, &session->machine->chip.config.sensor, &raster, error)
-             : color_keep_raw(frame, &raster, error)) &&
-        recording_add(&pictures->recording, &raster, frame, is_square ? 1 : SCENE_ROW_HEIGHT,
-                      error);
+    const bool ok = (pictures->in_color ? session->machine->type->develop(frame, &raster, error)
+                                        : frame_to_raster(frame, &raster, error)) &&
+                    recording_add(&pictures->recording, &raster, frame,
+                                  pictures->in_color ? 1 : frame->pixel_height, error);
     raster_free(&raster);
     return ok;
 }
@@ -60,22 +51,24 @@ static bool take_frame(void *self, struct session *session, const struct frame *
     return pictures->recording.kind == RECORDING_LAST || save(pictures, session, frame, error);
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct pictures *pictures = self;
-    (void)summary;
     const struct frame *last = recording_last_frame(&pictures->recording, session);
-    const bool ok = (!last || save(pictures, session, last, error)) &&
-                    recording_finish(&pictures->recording, session, error);
-    free(pictures);
-    return ok;
+    return (!last || save(pictures, session, last, error)) &&
+           recording_finish(&pictures->recording, session, error);
 }
 
 static const struct option_spec options[] = {
-    {"out", "PATTERN", "f%03d.pgm, .ppm, .png or .fits (without % the last); .y4m or - for video"},
-    {"color", NULL, "recover colour and square pixels in what --out writes"},
+    {"out", "PATTERN",
+     .help = "f%03d.pgm, .ppm, .png or .fits (without % the last); .y4m or - for video",
+     .role = FILE_MAYBE_WRITTEN},
+    {"color", NULL, .help = "recover colour and square pixels in what --out writes"},
     {0},
 };
 
-const struct attachment pictures_attachment = {
-    .options = options, .start = start, .frame = take_frame, .finish = finish};
+const struct attachment pictures_attachment = {.options = options,
+                                               .size = sizeof(struct pictures),
+                                               .start = start,
+                                               .frame = take_frame,
+                                               .finish = finish};

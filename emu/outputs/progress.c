@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #define FIRST_AFTER_WALL_S 2.0
@@ -14,16 +13,23 @@
 struct progress {
     double due_wall_s;
     bool is_shown;
+    bool is_off;
 };
 
-static bool start(void **self, struct session *session, struct error *error)
+/* Firmware's serial output shares the terminal, and a line of it must not be erased. */
+static void give_way(void *context, uint8_t byte)
 {
-    if (!isatty(STDERR_FILENO) || !options_value(session->options, "headless"))
-        return true;
-    struct progress *progress = *self = calloc(1, sizeof *progress);
-    if (!progress)
-        return FAIL_MEMORY(error);
+    (void)byte;
+    ((struct progress *)context)->is_off = true;
+}
+
+static bool start(void *self, struct session *session, struct error *error)
+{
+    struct progress *progress = self;
+    (void)error;
+    progress->is_off = !isatty(STDERR_FILENO) || !options_value(session->options, "headless");
     progress->due_wall_s = session->started_wall_s + FIRST_AFTER_WALL_S;
+    probes_add(&session->machine->probes, (struct probe){.context = progress, .serial = give_way});
     return true;
 }
 
@@ -32,12 +38,10 @@ static bool show(void *self, struct session *session, struct error *error)
     struct progress *progress = self;
     (void)error;
     const double wall_s = wall_clock_seconds();
-    /* Firmware's serial output shares the terminal, and a line of it must not be erased. */
-    if (wall_s < progress->due_wall_s || session->held ||
-        session->machine->world.board.receiver.start_tick > 0)
+    if (progress->is_off || wall_s < progress->due_wall_s || session->held)
         return true;
     const uint64_t now = machine_now(session->machine);
-    fprintf(stderr, ERASE_LINE "%.1f s, %" PRIu64 " frames", ticks_to_seconds(now),
+    fprintf(stderr, ERASE_LINE "%.1f s, %" PRIu64 " frames", machine_time_s(session->machine),
             session->frames);
     if (session->tick_limit != TICKS_NEVER || session->frame_limit != UINT64_MAX)
         fprintf(stderr, ", %.0f %%",
@@ -49,16 +53,14 @@ static bool show(void *self, struct session *session, struct error *error)
     return true;
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct progress *progress = self;
-    (void)session;
-    (void)summary;
-    (void)error;
+    (void)session, (void)error;
     if (progress->is_shown)
         fputs(ERASE_LINE, stderr);
-    free(progress);
     return true;
 }
 
-const struct attachment progress_attachment = {.start = start, .poll = show, .finish = finish};
+const struct attachment progress_attachment = {
+    .size = sizeof(struct progress), .start = start, .poll = show, .finish = finish};

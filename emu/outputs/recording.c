@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#define LONE_FRAME_TICKS (100 * TICKS_PER_MS)
+#define LONE_FRAME_NS 100000000
 
 static bool check_stdout_is_free(const struct options *options, const char *option,
                                  struct error *error)
@@ -42,9 +42,9 @@ bool recording_next_name(struct recording *recording, char name[PATH_MAX], struc
 }
 
 /* Rounded to three digits, or a host's jitter would make 10 frames a second 10.0004. */
-static struct y4m_format format_for(const struct recording *recording, uint64_t period_ticks)
+static struct y4m_format format_for(const struct recording *recording, uint64_t period_ns)
 {
-    uint64_t period_us = (period_ticks + TICKS_PER_US / 2) / TICKS_PER_US;
+    uint64_t period_us = (period_ns + 500) / 1000;
     uint64_t unit_us = 1;
     while (period_us / unit_us >= 1000)
         unit_us *= 10;
@@ -58,7 +58,7 @@ static struct y4m_format format_for(const struct recording *recording, uint64_t 
     return (struct y4m_format){1000000 / divisor, period_us / divisor, recording->pixel_height};
 }
 
-static bool begin_video(struct recording *recording, uint64_t period_ticks, struct error *error)
+static bool begin_video(struct recording *recording, uint64_t period_ns, struct error *error)
 {
     char name[PATH_MAX];
     bool is_numbered = false;
@@ -66,7 +66,7 @@ static bool begin_video(struct recording *recording, uint64_t period_ticks, stru
                     output_open_replacing(&recording->video, name, error);
     if (ok) {
         y4m_write_header(recording->video.stream, &recording->first,
-                         format_for(recording, period_ticks));
+                         format_for(recording, period_ns));
         y4m_write_frame(recording->video.stream, &recording->first);
     }
     raster_free(&recording->first);
@@ -85,17 +85,16 @@ static bool hold_first(struct recording *recording, const struct raster *picture
     return true;
 }
 
-static bool add_to_video(struct recording *recording, const struct raster *picture, uint64_t tick,
+static bool add_to_video(struct recording *recording, const struct raster *picture, uint64_t ns,
                          struct error *error)
 {
     const struct raster *first = &recording->first;
     if (recording->count++ == 0) {
-        recording->first_tick = tick;
+        recording->first_ns = ns;
         return hold_first(recording, picture, error);
     }
     if (first->samples &&
-        !begin_video(recording,
-                     tick > recording->first_tick ? tick - recording->first_tick : LONE_FRAME_TICKS,
+        !begin_video(recording, ns > recording->first_ns ? ns - recording->first_ns : LONE_FRAME_NS,
                      error))
         return false;
     if (picture->width != first->width || picture->height != first->height ||
@@ -116,7 +115,8 @@ bool recording_add(struct recording *recording, const struct raster *picture,
     if (recording->count == 0)
         recording->pixel_height = pixel_height;
     if (recording->kind == RECORDING_VIDEO)
-        return add_to_video(recording, picture, frame->tick, error);
+        return add_to_video(recording, picture, machine_nanoseconds(frame->machine, frame->tick),
+                            error);
     return recording_next_name(recording, name, error) && raster_save(picture, name, error);
 }
 
@@ -132,6 +132,6 @@ bool recording_finish(struct recording *recording, const struct session *session
 {
     if (session->frames == 0 && !session->failed)
         fprintf(stderr, "at76emu: %s: not written, because no frame arrived\n", recording->pattern);
-    return (!recording->first.samples || begin_video(recording, LONE_FRAME_TICKS, error)) &&
+    return (!recording->first.samples || begin_video(recording, LONE_FRAME_NS, error)) &&
            output_close(&recording->video, error);
 }

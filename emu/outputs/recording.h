@@ -16,7 +16,7 @@ struct recording {
     struct output video;
     /* A video's header needs the frame rate, so its first picture waits for the second. */
     struct raster first;
-    uint64_t first_tick;
+    uint64_t first_ns;
     uint32_t pixel_height;
 };
 

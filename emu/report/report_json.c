@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static bool save(const json_t *report, const char *path, struct error *error)
+bool report_save(const json_t *report, const char *path, struct error *error)
 {
     struct output output;
     if (!output_open_replacing(&output, path, error))
@@ -22,7 +22,7 @@ bool report_deliver(json_t *report, const struct options *options,
     const char *path = options_value(options, "json");
     if (!path || strcmp(path, "-") != 0)
         print(report, stdout);
-    const bool ok = !path || save(report, path, error);
+    const bool ok = !path || report_save(report, path, error);
     json_decref(report);
     return ok;
 }

@@ -1,4 +1,4 @@
-/* The lab's reports are built as JSON, and their text is printed from that, so the two agree. */
+/* Reports are built as JSON, and their text is printed from that, so the two agree. */
 #pragma once
 
 #include "options/options.h"
@@ -14,6 +14,8 @@ static inline const char *report_text(const json_t *object, const char *key)
 {
     return json_string_value(json_object_get(object, key));
 }
+
+bool report_save(const json_t *report, const char *path, struct error *error);
 
 /* Writes --json if that was given, and the text unless the JSON has taken standard output. Takes
  * `report` over; NULL stands for no memory. */

@@ -170,11 +170,9 @@ static bool open_source(struct footage *footage, const struct layer *layer, stru
 
 struct footage *footage_open(const struct layer *layer, bool is_still, struct error *error)
 {
-    struct footage *footage = calloc(1, sizeof *footage);
-    if (!footage) {
-        error_set(error, "out of memory");
+    struct footage *footage = allocate(sizeof *footage, error);
+    if (!footage)
         return NULL;
-    }
     footage->width = fmax(layer->width, 1e-3);
     footage->height = fmax(layer->height, 1e-3);
     footage->fit = layer->fit;

@@ -1,9 +1,3 @@
 core_sources += files(
-  'footage.c',
-  'lamp.c',
-  'motion.c',
-  'renderer.c',
-  'scene.c',
-  'shapes.c',
-  'sprite.c',
+  'footage.c', 'lamp.c', 'motion.c', 'renderer.c', 'scene.c', 'shapes.c', 'sprite.c',
 )

@@ -1,7 +1,7 @@
 /* Renderer: the light that a scene puts on one row of pixels during an interval. */
 #pragma once
 
-#include "at76c402/sensor/geometry.h"
+#include "pixels/light.h"
 #include "scene/scene.h"
 
 struct renderer;

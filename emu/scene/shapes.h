@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "at76c402/sensor/geometry.h"
+#include "pixels/light.h"
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* A sprite: a layer made ready to be painted. Times are on the scene's motion clock. */
 #pragma once
 
-#include "at76c402/sensor/geometry.h"
+#include "pixels/light.h"
 #include "scene/footage.h"
 #include "scene/motion.h"
 

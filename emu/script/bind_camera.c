@@ -93,7 +93,7 @@ static int create(lua_State *lua)
     luaL_setmetatable(lua, CAMERA_TYPE);
     if (!camera->handle)
         return raise_error(lua, error.message);
-    camera->handle->machine->listener.serial = print_serial;
+    probes_add(&camera->handle->machine->probes, (struct probe){.serial = print_serial});
     return 1;
 }
 
@@ -107,7 +107,7 @@ static int destroy(lua_State *lua)
 
 static int load(lua_State *lua)
 {
-    return check(lua, at76emu_load(handle(lua), luaL_checkstring(lua, 2)));
+    return check(lua, at76emu_load(handle(lua), luaL_optstring(lua, 2, NULL)));
 }
 
 static int change_scene(lua_State *lua)
@@ -153,20 +153,14 @@ static int run_to_pin_change(lua_State *lua)
                                                 optional_timeout(lua, 3)));
 }
 
-static int push_value(lua_State *lua, const char *name)
-{
-    int64_t value = 0;
-    check(lua, at76emu_read(handle(lua), name, &value));
-    lua_pushinteger(lua, value);
-    return 1;
-}
-
 static int run_to_exit(lua_State *lua)
 {
     const double timeout_s = optional_timeout(lua, 2);
     const enum at76emu_status status = at76emu_run(handle(lua), timeout_s);
-    if (status == AT76EMU_EXITED)
-        return push_value(lua, "r24");
+    if (status == AT76EMU_EXITED) {
+        lua_pushinteger(lua, machine_cpu(handle(lua)->machine).exit_status);
+        return 1;
+    }
     check(lua, status);
     return raise_error(lua, lua_pushfstring(lua, "the firmware did not exit in %f s", timeout_s));
 }
@@ -196,7 +190,10 @@ static int skip_frames(lua_State *lua)
 
 static int read_value(lua_State *lua)
 {
-    return push_value(lua, luaL_checkstring(lua, 2));
+    int64_t value = 0;
+    check(lua, at76emu_read(handle(lua), luaL_checkstring(lua, 2), &value));
+    lua_pushinteger(lua, value);
+    return 1;
 }
 
 static int write_value(lua_State *lua)
@@ -253,7 +250,7 @@ static int usb_request(lua_State *lua)
                                       .request = (uint8_t)check_range(lua, 3, UINT8_MAX),
                                       .value = (uint16_t)check_range(lua, 4, UINT16_MAX),
                                       .index = (uint16_t)check_range(lua, 5, UINT16_MAX)};
-    const bool is_in = setup.request_type & 0x80;
+    const bool is_in = setup.request_type & USB_DIR_IN;
     char data[DATA_LIMIT];
     size_t size = is_in ? (size_t)check_range(lua, 6, DATA_LIMIT) : 0;
     if (!is_in && !lua_isnoneornil(lua, 6)) {

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 struct script_config {
-    const char *firmware;  /* a bundled name or an absolute path */
+    const char *firmware;  /* a bundled name, an absolute path, or NULL for the default */
     char *const *settings; /* go before each camera's own */
     const char *artifacts; /* the folder for failed goldens */
     bool update;

@@ -2,26 +2,28 @@
 
 #include "base/wall_clock.h"
 #include "machine/settings_options.h"
+#include "options/file_clash.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define DEFAULT_TIMEOUT_S 10
-#define UNPACED_SLICE (20 * TICKS_PER_MS)
+#define UNPACED_SLICE_S 0.02
 #define PACED_SLICE_WALL_S 1e-3
 #define MOST_LAG_WALL_S 0.1
 
 const struct option_spec session_options[] = {
-    {"headless", NULL, "no window and no pacing"},
-    {"speed", "X|max", "pace against the wall clock (default 1 in a window)"},
-    {"frames", "N", "stop after N frames"},
-    {"time", "TIME", "stop at this emulated time from power-on, such as 250ms"},
-    {"timeout", "TIME", "with --frames: give up after this long without one (default 10s)"},
-    {"host", "auto|none", "whether the built-in host plugs in (default auto)"},
-    {"tap", "usb|fifo|adc", "where frames are taken; also parallel (default usb, else fifo)"},
-    {"strict", NULL, "fail if there is any diagnostic"},
-    {"reference", NULL, "take no short cuts: same results, slower"},
-    {"json", "FILE|-", "write a summary"},
+    {"headless", NULL, .help = "no window and no pacing"},
+    {"speed", "X|max", .help = "pace against the wall clock (default 1 in a window)"},
+    {"frames", "N", .help = "stop after N frames"},
+    {"time", "TIME", .help = "stop at this emulated time from power-on, such as 250ms"},
+    {"timeout", "TIME", .help = "with --frames: give up after this long without one (default 10s)"},
+    {"host", "auto|none", .help = "whether the built-in host plugs in (default auto)"},
+    {"tap", "usb|fifo|adc",
+     .help = "where frames are taken; also parallel (default usb, else fifo)"},
+    {"strict", NULL, .help = "fail if there is any diagnostic"},
+    {"reference", NULL, .help = "take no short cuts: same results, slower"},
+    {"json", "FILE|-", .help = "write a summary", .role = FILE_WRITTEN},
     {0},
 };
 
@@ -37,36 +39,41 @@ static bool read_limits(struct session *session, struct error *error)
         !options_seconds(options, "time", &time_s, error) ||
         !options_seconds(options, "timeout", &timeout_s, error))
         return false;
-    session->tick_limit = time_s < 0 ? TICKS_NEVER : ticks_from_seconds(time_s);
+    session->tick_limit = time_s < 0 ? TICKS_NEVER : machine_ticks(session->machine, time_s);
     session->timeout_ticks =
-        options_value(options, "frames") ? ticks_from_seconds(timeout_s) : TICKS_NEVER;
+        options_value(options, "frames") ? machine_ticks(session->machine, timeout_s) : TICKS_NEVER;
     return !speed || strcmp(speed, "max") == 0 ||
            options_number(options, "speed", 1e-6, 1e6, &session->speed, error);
+}
+
+static bool has_memory_image(const struct options *options)
+{
+    return options_value(options, "flash") || options_value(options, "eeprom");
+}
+
+/* The options that are short for a setting. */
+static bool take_shorthands(struct settings *settings, const struct options *options,
+                            struct error *error)
+{
+    const char *host = options_value(options, "host");
+    const char *memory = options_value(options, "eeprom") ? "eeprom" : "dataflash";
+    settings->reference = options_value(options, "reference");
+    return (!host || settings_set(settings, "host", "plug", host, NULL, error) ||
+            FAIL_IN(error, "--host")) &&
+           (!has_memory_image(options) ||
+            settings_set(settings, "memory", "kind", memory, NULL, error));
 }
 
 static bool build_machine(struct session *session, struct error *error)
 {
     const struct options *options = session->options;
     struct settings *settings = settings_from_options(options, NULL, error);
-    if (!settings)
+    if (settings && !take_shorthands(settings, options, error)) {
+        free(settings);
         return false;
-    settings->chip.reference = options_value(options, "reference");
-    if (options_value(options, "flash"))
-        settings->chip.memory.kind = MEMORY_DATAFLASH;
-    if (options_value(options, "eeprom"))
-        settings->chip.memory.kind = MEMORY_EEPROM;
-    uint32_t plug = settings->host.plug;
-    uint32_t tap = TAP_AUTO;
-    if (options_choice(options, "host", (const char *const[]){"auto", "none", NULL}, &plug,
-                       error) &&
-        options_choice(options, "tap", tap_names, &tap, error)) {
-        settings->host.plug = (enum host_plug)plug;
-        session->machine = machine_create(settings, error);
     }
-    free(settings);
-    if (session->machine)
-        session->machine->tap = (enum tap)tap;
-    return session->machine;
+    struct machine *machine = session->machine = machine_create(settings, error);
+    return machine && options_choice(options, "tap", machine->type->taps, &machine->tap, error);
 }
 
 static bool load_firmware(struct session *session, struct error *error)
@@ -75,11 +82,11 @@ static bool load_firmware(struct session *session, struct error *error)
     if (options->operand_count > 1)
         return FAIL(error, "'%s' is not a command, and '%s' would be a second firmware; see --help",
                     options->operands[0], options->operands[1]);
-    if (options->operand_count == 0 &&
-        (options_value(options, "flash") || options_value(options, "eeprom")))
+    if (options->operand_count == 0 && has_memory_image(options))
         return true;
-    session->firmware_name = options->operand_count ? options->operands[0] : "camera";
-    struct firmware *firmware = firmware_load(session->firmware_name, error);
+    const struct firmware_target *target = session->machine->type->firmware;
+    session->firmware_name = options->operand_count ? options->operands[0] : target->default_name;
+    struct firmware *firmware = firmware_load(target, session->firmware_name, error);
     if (!firmware)
         return false;
     if (firmware->note[0])
@@ -88,30 +95,20 @@ static bool load_firmware(struct session *session, struct error *error)
     return true;
 }
 
-/* Before any of the streams is opened, which empties it. */
-static bool check_outputs(const struct options *options, struct error *error)
-{
-    static const char *const outputs[] = {
-        "json", "vcd", "pcap", "instruction-log", "register-log", "frame-log", "serial-out"};
-    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
-        const char *path = options_value(options, outputs[i]);
-        if (path && !file_check_writable(path, error))
-            return false;
-    }
-    return true;
-}
-
 static bool attach(struct session *session, const struct attachment *const *types,
                    struct error *error)
 {
     for (; *types; types++) {
-        void *self = NULL;
-        const bool ok = (*types)->start(&self, session, error);
-        if (self) {
-            session->attached[session->attached_count].type = *types;
-            session->attached[session->attached_count++].self = self;
-        }
-        if (!ok)
+        const struct attachment *type = *types;
+        if (type->options && !type->is_always_there &&
+            !options_value(session->options, type->options[0].name))
+            continue;
+        void *self = allocate(type->size, error);
+        if (!self)
+            return false;
+        session->attached[session->attached_count].type = type;
+        session->attached[session->attached_count++].self = self;
+        if (!type->start(self, session, error))
             return false;
     }
     return true;
@@ -124,8 +121,8 @@ bool session_start(struct session *session, const struct options *options,
     *session = (struct session){
         .options = options, .caught_signal = caught_signal, .started_wall_s = wall_clock_seconds()};
     struct error error;
-    if (read_limits(session, &error) && build_machine(session, &error) &&
-        load_firmware(session, &error) && check_outputs(options, &error) &&
+    if (build_machine(session, &error) && read_limits(session, &error) &&
+        load_firmware(session, &error) && options_check_writable(options, &error) &&
         attach(session, attachments, &error))
         return true;
     session_fail(session, &error);
@@ -201,21 +198,25 @@ void session_advance(struct session *session, uint64_t until)
         session->stop = SESSION_TIME;
     else if (machine_now(session->machine) >= give_up_tick)
         session->stop = SESSION_TIMEOUT;
+    if (session->stop == SESSION_TIMEOUT)
+        session->machine->type->explain_no_frame(session->machine, session->timeout_cause,
+                                                 sizeof session->timeout_cause);
 }
 
 /* The tick that the wall clock has reached. */
 static uint64_t pace_target(struct session *session, double wall_s)
 {
     const uint64_t now = machine_now(session->machine);
-    const double ahead_s = ticks_to_seconds(now - session->pace_tick) / session->speed -
-                           (wall_s - session->pace_wall_s);
+    const double ahead_s =
+        machine_seconds(session->machine, now - session->pace_tick) / session->speed -
+        (wall_s - session->pace_wall_s);
     /* Being ahead at all means that the speed was changed, or time was stepped. */
     if (now < session->pace_tick || ahead_s > PACED_SLICE_WALL_S || ahead_s < -MOST_LAG_WALL_S) {
         session->pace_tick = now;
         session->pace_wall_s = wall_s;
     }
     return session->pace_tick +
-           ticks_from_seconds((wall_s - session->pace_wall_s) * session->speed);
+           machine_ticks(session->machine, (wall_s - session->pace_wall_s) * session->speed);
 }
 
 void session_run_for(struct session *session, double wall_s)
@@ -223,7 +224,8 @@ void session_run_for(struct session *session, double wall_s)
     const double end_s = wall_clock_seconds() + wall_s;
     double now_s = wall_clock_seconds();
     do {
-        const uint64_t slice_end = machine_now(session->machine) + UNPACED_SLICE;
+        const uint64_t slice_end =
+            machine_now(session->machine) + machine_ticks(session->machine, UNPACED_SLICE_S);
         const uint64_t target = session->speed > 0 ? pace_target(session, now_s) : TICKS_NEVER;
         session_advance(session, ticks_min(target, slice_end));
         if (session->held || machine_now(session->machine) >= target)

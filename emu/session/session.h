@@ -2,20 +2,11 @@
  * and tells the attachments (output files, servers, traces) what happens. */
 #pragma once
 
-#include "machines/at76c402/board/system.h"
-#include "options/options.h"
+#include "machine/machine.h"
+#include "options/command.h"
 
 #include <jansson.h>
 #include <signal.h>
-
-enum exit_status {
-    STATUS_OK = 0,
-    STATUS_CHECK_FAILED = 1,
-    STATUS_BAD_INPUT = 2,
-    STATUS_FAULT = 3,
-    STATUS_TIMEOUT = 4,
-    STATUS_SIGNAL = 128, /* plus the signal's number */
-};
 
 enum session_stop {
     SESSION_RUNNING,
@@ -33,17 +24,19 @@ struct session;
  * the run with its error. */
 struct attachment {
     const struct option_spec *options;
-    /* Before the first instruction. Leaves *self NULL if its options do not ask for it. If it sets
-     * *self and then fails, `finish` is still called. */
-    bool (*start)(void **self, struct session *session, struct error *error);
+    /* It is left out unless the first of its options is given, or it has none, or this is set. */
+    bool is_always_there;
+    size_t size; /* of `self`, which starts zeroed, and is the context of its probes */
+    /* Before the first instruction. If it fails, `finish` is still called. */
+    bool (*start)(void *self, struct session *session, struct error *error);
     /* At least once for every slice of emulated time, and every few milliseconds while held. */
     bool (*poll)(void *self, struct session *session, struct error *error);
     bool (*frame)(void *self, struct session *session, const struct frame *frame,
                   struct error *error);
     /* After MACHINE_REQUESTED, _EXIT or _FAULT. Returning true keeps the session going. */
     bool (*claim_stop)(void *self, struct session *session, enum machine_stop stop);
-    /* However the run ended. Adds to the summary, closes its files and frees `self`. */
-    bool (*finish)(void *self, struct session *session, json_t *summary, struct error *error);
+    /* However the run ended. Adds to the summary and closes its files. */
+    bool (*finish)(void *self, struct session *session, struct error *error);
 };
 
 struct session {
@@ -61,9 +54,11 @@ struct session {
     enum session_stop stop;
     bool failed;
     struct error error;
+    char timeout_cause[256];
+    json_t *summary; /* while the attachments finish */
     uint64_t frames;
     uint64_t last_frame_tick;
-    enum tap last_frame_tap;
+    uint32_t last_frame_tap;
     double started_wall_s;
     double pace_wall_s;
     uint64_t pace_tick;
@@ -96,6 +91,14 @@ void session_fail(struct session *session, const struct error *error);
 
 /* Finishes the attachments, writes the summary, frees the machine and gives the exit status. */
 int session_finish(struct session *session);
+
+static inline bool session_has_begun(const struct session *session)
+{
+    return session->machine && (!session->failed || machine_now(session->machine) > 0);
+}
+
+/* Adds each to the object, or to the one in it that its group names. */
+json_t *facts_to_json(json_t *object, const struct fact *facts);
 
 /* Whether some option sends a file to standard output, which is then not for messages. */
 bool session_stdout_is_taken(const struct session *session);

@@ -64,15 +64,12 @@ static bool has_changed(struct watched *watched, uint64_t now)
 
 static bool reload_firmware(struct watch *watch, struct session *session, struct error *error)
 {
-    struct firmware *firmware = firmware_load(session->firmware_name, error);
+    struct firmware *firmware =
+        firmware_load(session->machine->type->firmware, session->firmware_name, error);
     if (!firmware)
         return false;
     machine_load_firmware(session->machine, firmware);
-
-    /* What the old program did wrong is no news about this one. */
-    struct chip_state *state = &session->machine->chip.state;
-    state->diagnostics.count = 0;
-    state->cpu.lowest_sp = RAM_END - 1;
+    session->machine->type->forget_program(session->machine);
     session->held &= !watch->awaits_firmware;
     watch->awaits_firmware = false;
     return true;
@@ -98,15 +95,11 @@ static void report(const char *what, bool ok, const struct error *error)
         fprintf(stderr, "at76emu: %s; keeping the old %s\n", error->message, what);
 }
 
-static bool start(void **self, struct session *session, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
-    if (!options_value(session->options, "watch"))
-        return true;
     if (options_value(session->options, "profile") || options_value(session->options, "coverage"))
         return FAIL(error, "--profile and --coverage count one program, so not with --watch");
-    struct watch *watch = *self = calloc(1, sizeof *watch);
-    if (!watch)
-        return FAIL_MEMORY(error);
+    struct watch *watch = self;
     watch->firmware.loaded = fingerprint(session->firmware_name);
     watch->scene.loaded = scene_fingerprint(session);
     return watch->firmware.loaded || watch->scene.loaded ||
@@ -137,20 +130,13 @@ static bool await_next_build(void *self, struct session *session, enum machine_s
     return true;
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
-{
-    (void)session, (void)summary, (void)error;
-    free(self);
-    return true;
-}
-
 static const struct option_spec options[] = {
-    {"watch", NULL, "reload the firmware and the scene when their files change"},
+    {"watch", NULL, .help = "reload the firmware and the scene when their files change"},
     {0},
 };
 
 const struct attachment watch_attachment = {.options = options,
+                                            .size = sizeof(struct watch),
                                             .start = start,
                                             .poll = poll_files,
-                                            .claim_stop = await_next_build,
-                                            .finish = finish};
+                                            .claim_stop = await_next_build};

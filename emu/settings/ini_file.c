@@ -1,7 +1,7 @@
 /* Settings files: inih splits the lines; quotes and trailing comments are dealt with here, because
  * a '#' starts a colour as well as a comment. */
+#include "settings/ini_file.h"
 #include "base/text.h"
-#include "machine/settings.h"
 
 #include <ini.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 #define LINE_BYTES 2048
 
 struct ini_reader {
-    struct settings *settings;
+    struct ini_handler handler;
     const char *origin;
     char *rest;
     int line;
@@ -58,8 +58,8 @@ static int take_setting(void *context, const char *section, const char *key, con
     snprintf(copies[0], LINE_BYTES, "%s", section);
     snprintf(copies[1], LINE_BYTES, "%s", key);
     snprintf(copies[2], LINE_BYTES, "%s", value);
-    if (!settings_set(reader->settings, text_trim(copies[0]), text_trim(copies[1]),
-                      bare_value(text_trim(copies[2])), reader->origin, reader->error))
+    if (!reader->handler.take(reader->handler.context, text_trim(copies[0]), text_trim(copies[1]),
+                              bare_value(text_trim(copies[2])), reader->origin, reader->error))
         reader->failed_line = reader->line;
     return !reader->failed_line;
 }
@@ -77,26 +77,16 @@ static int run_inih(struct ini_reader *reader)
     return bad_line;
 }
 
-bool settings_parse(struct settings *settings, const uint8_t *data, size_t size, const char *origin,
-                    struct error *error)
+bool ini_file_parse(struct ini_handler handler, const uint8_t *data, size_t size,
+                    const char *origin, struct error *error)
 {
     char *text = text_decode(data, size, error);
     if (!text)
         return FAIL_IN(error, "%s", origin);
-    struct ini_reader reader = {settings, origin, text, 0, 0, error};
+    struct ini_reader reader = {handler, origin, text, 0, 0, error};
     const int bad_line = run_inih(&reader);
     free(text);
     if (bad_line != 0 && bad_line != reader.failed_line)
         return FAIL(error, "%s:%d: expected [section] or key = value", origin, bad_line);
     return !reader.failed_line || FAIL_IN(error, "%s:%d", origin, reader.failed_line);
-}
-
-bool settings_read_file(struct settings *settings, const char *path, struct error *error)
-{
-    struct bytes file;
-    if (!file_read(path, SETTINGS_FILE_LIMIT, &file, error))
-        return false;
-    const bool ok = settings_parse(settings, file.data, file.size, path, error);
-    free(file.data);
-    return ok;
 }

@@ -33,6 +33,13 @@ struct setting {
     const char *const *choices; /* ends with NULL */
 };
 
+/* A [section] of a settings file. A table of them ends with a NULL name. */
+struct section {
+    const char *name;
+    const struct setting *table;
+    size_t offset; /* of the table's struct */
+};
+
 /* Rows of a table. Define SETTINGS_OF as the struct's type first. */
 #define SETTING_ROW(key, field, type, standing, min, max, unit, help, choices)           \
     {                                                                                    \

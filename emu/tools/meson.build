@@ -2,7 +2,7 @@ embed = executable('embed', 'embed.c', c_args: strict_warnings)
 
 register_export = executable(
   'register_export',
-  'register_export.c',
+  '../machines/at76c402/tools/register_export.c',
   register_table_source,
   include_directories: models_include,
   c_args: strict_warnings,

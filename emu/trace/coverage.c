@@ -19,10 +19,10 @@ struct counted {
 };
 
 struct coverage {
-    const char *path;
-    uint64_t runs[PROGRAM_WORDS];
-    uint64_t long_runs[PROGRAM_WORDS]; /* over one cycle: a branch was taken */
-    struct counted instructions[PROGRAM_WORDS];
+
+    uint64_t runs[PROGRAM_SPACE];
+    uint64_t taken[PROGRAM_SPACE];
+    struct counted instructions[PROGRAM_SPACE];
 };
 
 struct tally {
@@ -30,11 +30,11 @@ struct tally {
     uint32_t hit;
 };
 
-static void on_retire(void *context, uint16_t pc, uint32_t cycles)
+static void on_step(void *context, const struct cpu_step *step)
 {
     struct coverage *coverage = context;
-    coverage->runs[pc / 2]++;
-    coverage->long_runs[pc / 2] += cycles > 1;
+    coverage->runs[step->pc] += step->flow != FLOW_INTERRUPT;
+    coverage->taken[step->pc] += step->flow == FLOW_BRANCH && step->is_taken;
 }
 
 static int compare_places(const void *a, const void *b)
@@ -49,26 +49,25 @@ static int compare_places(const void *a, const void *b)
 }
 
 /* Those that have a line, sorted by file and line. */
-static size_t list_instructions(struct coverage *coverage, const struct firmware *firmware,
-                                const struct source_map *map)
+static size_t list_instructions(struct coverage *coverage, const struct machine *machine)
 {
+    struct firmware *firmware = machine->firmware;
     size_t count = 0;
-    for (uint16_t pc = 0; pc < PROGRAM_BYTES; pc += 2) {
-        const struct source_place *place = source_map_at(map, pc);
+    for (uint32_t at = 0; at < firmware->program_bytes; at++) {
+        const uint16_t pc = (uint16_t)at;
+        const struct source_place *place = source_place_at(firmware, pc);
         if (!place->path)
             continue;
-        const uint16_t word = (uint16_t)(firmware->program[pc] | firmware->program[pc + 1] << 8);
-        const struct instruction in = instruction_decode(pc, word, 0);
+        const struct decoded_instruction in = machine->type->decode(firmware->program, pc, NULL, 0);
         const struct symbol *function = firmware_function_at(firmware, pc);
         coverage->instructions[count++] = (struct counted){
             .place = place,
-            .runs = coverage->runs[pc / 2],
-            .taken = coverage->long_runs[pc / 2],
-            .is_branch = in.operation == OP_BRBS || in.operation == OP_BRBC ||
-                         instruction_is_skip(in.operation),
+            .runs = coverage->runs[pc],
+            .taken = coverage->taken[pc],
+            .is_branch = in.flow == FLOW_BRANCH,
             .begins_function = function && function->address == pc && function->size > 0,
         };
-        pc = (uint16_t)(pc + in.bytes - 2); /* an operand word is no instruction */
+        at += in.bytes - 1;
     }
     qsort(coverage->instructions, count, sizeof coverage->instructions[0], compare_places);
     return count;
@@ -139,62 +138,37 @@ static void write_files(FILE *stream, const struct counted *first, const struct 
     }
 }
 
-static struct source_map *map_with_lines(const struct firmware *firmware, struct error *error)
+static bool check_lines(struct firmware *firmware, struct error *error)
 {
-    struct source_map *map = source_map_create(firmware, error);
-    if (!map || map->has_lines)
-        return map;
-    source_map_free(map);
-    error_set(error, "--coverage needs line numbers; " SOURCE_MAP_ADVICE);
-    return NULL;
+    return source_map_of(firmware)->has_lines ||
+           FAIL(error, "--coverage needs line numbers; " SOURCE_MAP_ADVICE);
 }
 
-static bool report(struct coverage *coverage, const struct firmware *firmware, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
+    probes_add(&session->machine->probes, (struct probe){.context = self, .step = on_step});
+    return check_lines(session->machine->firmware, error);
+}
+
+static bool finish(void *self, struct session *session, struct error *error)
+{
+    struct coverage *coverage = self;
     struct output output;
-    struct source_map *map = map_with_lines(firmware, error);
-    const bool is_open = map && output_open_replacing(&output, coverage->path, error);
-    if (is_open)
-        write_files(output.stream, coverage->instructions,
-                    coverage->instructions + list_instructions(coverage, firmware, map));
-    source_map_free(map);
-    return is_open && output_close(&output, error);
-}
-
-static bool start(void **self, struct session *session, struct error *error)
-{
-    const char *path = options_value(session->options, "coverage");
-    if (!path)
+    if (!session_has_begun(session))
         return true;
-    struct source_map *map = map_with_lines(session->machine->firmware, error);
-    const bool has_lines = map != NULL;
-    source_map_free(map);
-    if (!has_lines || !file_check_writable(path, error))
+    if (!check_lines(session->machine->firmware, error) ||
+        !output_open_replacing(&output, options_value(session->options, "coverage"), error))
         return false;
-    struct coverage *coverage = *self = calloc(1, sizeof *coverage);
-    if (!coverage)
-        return FAIL_MEMORY(error);
-    coverage->path = path;
-    return cpu_add_observer(&session->machine->chip.cpu,
-                            (struct cpu_observer){.context = coverage, .retire = on_retire}) ||
-           FAIL(error, "too many observers");
-}
-
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
-{
-    struct machine *machine = session->machine;
-    (void)summary;
-    cpu_remove_observer(&machine->chip.cpu, self);
-    const bool never_began = session->failed && machine_now(machine) == 0;
-    const bool ok = never_began || report(self, machine->firmware, error);
-    free(self);
-    return ok;
+    write_files(output.stream, coverage->instructions,
+                coverage->instructions + list_instructions(coverage, session->machine));
+    return output_close(&output, error);
 }
 
 static const struct option_spec options[] = {
-    {"coverage", "FILE", "record which lines and branches ran, for lcov's genhtml"},
+    {"coverage", "FILE", .help = "record which lines and branches ran, for lcov's genhtml",
+     .role = FILE_WRITTEN},
     {0},
 };
 
 const struct attachment coverage_attachment = {
-    .options = options, .start = start, .finish = finish};
+    .options = options, .size = sizeof(struct coverage), .start = start, .finish = finish};

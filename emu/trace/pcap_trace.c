@@ -1,11 +1,9 @@
 /* --pcap: USB traffic, as transfers like those of Linux's usbmon, or as the packets that a hardware
  * sniffer would capture. */
-#include "at76c402/registers.h"
 #include "session/attachments.h"
 #include "trace/trace_file.h"
 #include "trace/usb_sniffer.h"
-
-#include <stdlib.h>
+#include "usb/sie.h"
 
 #define PCAP_NANOSECOND_MAGIC 0xA1B23C4D
 #define PCAP_VERSION_2_4 0x00040002
@@ -17,7 +15,6 @@
 #define LONGEST_PACKET (SIE_MAX_BIT_TIMES / 8)
 #define USBMON_HEADER_BYTES 48
 #define USBMON_BUS 1
-#define ECR_TYPE_INTERRUPT 3
 
 enum { USBMON_INTERRUPT = 1, USBMON_CONTROL, USBMON_BULK };
 
@@ -51,7 +48,7 @@ static uint32_t line_to_bytes(const struct line_signal *signal, uint8_t bytes[LO
 
 static void begin_record(const struct capture *capture, uint32_t length)
 {
-    const uint64_t ns = trace_nanoseconds(capture->tick);
+    const uint64_t ns = machine_nanoseconds(capture->file.machine, capture->tick);
     const uint32_t header[] = {(uint32_t)(ns / NS_PER_SECOND), (uint32_t)(ns % NS_PER_SECOND),
                                length, length};
     write_words(capture->file.output.stream, header, COUNT_OF(header));
@@ -78,12 +75,11 @@ static uint32_t pack(uint32_t first, uint32_t second, uint32_t third, uint32_t f
     return first | second << 8 | third << 16 | fourth << 24;
 }
 
-static uint32_t usbmon_type(const struct usb_device *device, uint8_t endpoint)
+static uint32_t usbmon_type(const struct usb_port *port, uint8_t endpoint)
 {
     if (endpoint == 0)
         return USBMON_CONTROL;
-    return (device->endpoints[endpoint].ecr & ECR_TYPE) == ECR_TYPE_INTERRUPT ? USBMON_INTERRUPT
-                                                                              : USBMON_BULK;
+    return port->is_interrupt[endpoint] ? USBMON_INTERRUPT : USBMON_BULK;
 }
 
 static void write_transfer(void *context, const struct sniffed_transfer *transfer,
@@ -102,12 +98,12 @@ static void write_transfer(void *context, const struct sniffed_transfer *transfe
     const bool has_data = begins != transfer->is_in;
     const uint32_t data_bytes = has_data ? transfer->length : 0;
     const uint32_t no_data_flag = transfer->is_in ? '<' : '>';
-    const uint64_t us = capture->tick / TICKS_PER_US;
+    const uint64_t us = machine_nanoseconds(capture->file.machine, capture->tick) / 1000;
     const uint32_t header[] = {
         (uint32_t)transfer->number,
         (uint32_t)(transfer->number >> 32),
-        pack(begins ? 'S' : 'C', usbmon_type(capture->sniffer.device, transfer->endpoint),
-             transfer->endpoint | (transfer->is_in ? 0x80U : 0), transfer->address),
+        pack(begins ? 'S' : 'C', usbmon_type(&capture->sniffer.port, transfer->endpoint),
+             transfer->endpoint | (transfer->is_in ? (uint32_t)USB_DIR_IN : 0), transfer->address),
         pack(USBMON_BUS, 0, has_setup ? 0 : '-', has_data ? 0 : no_data_flag),
         (uint32_t)(us / 1000000),
         0,
@@ -116,11 +112,11 @@ static void write_transfer(void *context, const struct sniffed_transfer *transfe
         begins && transfer->is_in ? transfer->requested : transfer->length,
         data_bytes,
     };
-    static const uint8_t no_setup[SETUP_BYTES];
+    static const uint8_t no_setup[sizeof(struct usb_ctrlrequest)];
     FILE *stream = capture->file.output.stream;
     begin_record(capture, USBMON_HEADER_BYTES + data_bytes);
     write_words(stream, header, COUNT_OF(header));
-    fwrite(has_setup ? transfer->setup : no_setup, 1, SETUP_BYTES, stream);
+    fwrite(has_setup ? transfer->setup : no_setup, 1, sizeof(struct usb_ctrlrequest), stream);
     fwrite(transfer->data, 1, data_bytes, stream);
 }
 
@@ -130,21 +126,17 @@ static void sniff_packet(void *context, uint64_t tick, const struct usb_packet *
     struct capture *capture = context;
     (void)from_host;
     capture->tick = tick;
+    capture->sniffer.port = capture->file.machine->type->parts.usb->port(capture->file.machine);
     usb_sniffer_take(&capture->sniffer, damaged ? NULL : packet);
 }
 
-static bool start(void **self, struct session *session, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
     const bool as_packets = options_value(session->options, "pcap-packets");
-    if (!options_value(session->options, "pcap"))
-        return !as_packets || FAIL(error, "--pcap-packets needs --pcap");
-    struct capture *capture = *self = calloc(1, sizeof *capture);
-    if (!capture)
-        return FAIL_MEMORY(error);
-    if (!trace_file_open(&capture->file, session->options, "pcap", error))
+    struct capture *capture = self;
+    if (!trace_file_open(&capture->file, session, "pcap", error))
         return false;
-    struct chip *chip = &session->machine->chip;
-    capture->sniffer.device = &chip->state.usb;
+
     capture->sniffer.context = capture;
     capture->sniffer.report = write_transfer;
     const uint32_t link_type = as_packets ? LINKTYPE_USB_2_0 : LINKTYPE_USB_LINUX;
@@ -157,9 +149,10 @@ static bool start(void **self, struct session *session, struct error *error)
         link_type,
     };
     write_words(capture->file.output.stream, header, COUNT_OF(header));
-    const struct chip_probe probe = {.context = capture,
-                                     .usb_packet = as_packets ? write_packet : sniff_packet};
-    return chip_add_probe(chip, probe) || FAIL(error, "too many probes");
+    const struct probe probe = {.context = capture,
+                                .usb_packet = as_packets ? write_packet : sniff_packet};
+    probes_add(&session->machine->probes, probe);
+    return true;
 }
 
 static bool poll_trace(void *self, struct session *session, struct error *error)
@@ -168,21 +161,22 @@ static bool poll_trace(void *self, struct session *session, struct error *error)
     return output_flush(&((struct capture *)self)->file.output, error);
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct capture *capture = self;
-    (void)summary;
-    chip_remove_probe(&session->machine->chip, capture);
-    const bool ok = output_close(&capture->file.output, error);
-    free(capture);
-    return ok;
+    (void)session;
+    return output_close(&capture->file.output, error);
 }
 
 static const struct option_spec options[] = {
-    {"pcap", "FILE", "record USB transfers, for Wireshark"},
-    {"pcap-packets", NULL, "record every packet on the wire instead"},
+    {"pcap", "FILE", .help = "record USB transfers, for Wireshark", .role = FILE_WRITTEN,
+     .part = MACHINE_USB},
+    {"pcap-packets", NULL, .help = "record every packet on the wire instead", .needs = "pcap"},
     {0},
 };
 
-const struct attachment pcap_attachment = {
-    .options = options, .start = start, .poll = poll_trace, .finish = finish};
+const struct attachment pcap_attachment = {.options = options,
+                                           .size = sizeof(struct capture),
+                                           .start = start,
+                                           .poll = poll_trace,
+                                           .finish = finish};

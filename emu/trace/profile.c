@@ -3,7 +3,6 @@
  * Calls are followed on a shadow stack. A frame ends when a return takes SP above it, which also
  * copes with longjmp(). An interrupt handler is a root: the code that it interrupts does not pay.
  */
-#include "at76c402/registers.h"
 #include "formats/source_map.h"
 #include "session/attachments.h"
 
@@ -11,7 +10,7 @@
 #include <search.h>
 #include <stdlib.h>
 
-#define DEEPEST_CALL (RAM_BYTES / 2)
+#define DEEPEST_CALL 1024
 #define TOP_COUNT 10
 #define IDLE_NAME "(asleep or in reset)"
 
@@ -28,26 +27,25 @@ struct call_frame {
     uint16_t sp;
 };
 
-struct profile {
-    const struct cpu *cpu;
-    const char *path;
-    uint64_t cycles[PROGRAM_WORDS];
-    void *arcs; /* a tsearch() tree */
-    struct call_frame frames[DEEPEST_CALL];
-    uint32_t depth;
-    uint64_t clock; /* cycles so far, less those of handlers that have returned */
-    bool lacked_memory;
-};
-
 struct share {
     const char *name;
     uint64_t cycles;
 };
 
+struct profile {
+    const struct machine *machine;
+    uint64_t cycles[PROGRAM_SPACE];
+    void *arcs; /* a tsearch() tree */
+    struct call_frame frames[DEEPEST_CALL];
+    uint32_t depth;
+    uint64_t clock; /* cycles so far, less those of handlers that have returned */
+    bool lacked_memory;
+    struct share shares[PROGRAM_SPACE + 1];
+};
+
 struct profile_writer {
     FILE *stream;
-    const struct source_map *map;
-    const struct source_place *entries[PROGRAM_WORDS]; /* where each word's function begins */
+    struct firmware *firmware;
     const struct source_place *function;
     const char *path;
 };
@@ -77,13 +75,12 @@ static struct arc *find_arc(struct profile *profile, uint16_t from_pc, uint16_t 
     return NULL;
 }
 
-static void enter(struct profile *profile, struct arc *arc)
+static void enter(struct profile *profile, struct arc *arc, uint16_t sp)
 {
     if (arc)
         arc->calls++;
     if (profile->depth < DEEPEST_CALL)
-        profile->frames[profile->depth++] =
-            (struct call_frame){arc, profile->clock, cpu_word(profile->cpu->state, REG_SPL)};
+        profile->frames[profile->depth++] = (struct call_frame){arc, profile->clock, sp};
 }
 
 static void leave_frames_below(struct profile *profile, uint32_t sp)
@@ -97,36 +94,20 @@ static void leave_frames_below(struct profile *profile, uint32_t sp)
     }
 }
 
-/* Compilers use an RCALL of the next instruction to make room for two bytes of locals. */
-static bool is_call(struct instruction in, uint16_t pc)
-{
-    return in.operation == OP_CALL || in.operation == OP_ICALL ||
-           (in.operation == OP_RCALL && in.k != pc + 2);
-}
-
-static void on_retire(void *context, uint16_t pc, uint32_t cycles)
+static void on_step(void *context, const struct cpu_step *step)
 {
     struct profile *profile = context;
-    const struct cpu_state *state = profile->cpu->state;
-    const struct instruction in = profile->cpu->decoded[pc / 2];
-    if (pc == 0)
+    if (step->flow == FLOW_INTERRUPT)
+        enter(profile, NULL, step->sp);
+    else if (step->pc == 0)
         leave_frames_below(profile, UINT32_MAX);
-    profile->cycles[pc / 2] += cycles;
-    profile->clock += cycles;
+    profile->cycles[step->flow == FLOW_INTERRUPT ? step->next_pc : step->pc] += step->cycles;
+    profile->clock += step->cycles;
 
-    if (in.operation == OP_RET || in.operation == OP_RETI)
-        leave_frames_below(profile, cpu_word(state, REG_SPL));
-    else if (is_call(in, pc))
-        enter(profile, find_arc(profile, pc, state->pc));
-}
-
-static void on_interrupt(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles)
-{
-    struct profile *profile = context;
-    (void)vector, (void)from_pc;
-    enter(profile, NULL);
-    profile->cycles[profile->cpu->state->pc / 2] += cycles;
-    profile->clock += cycles;
+    if (step->flow == FLOW_RETURN || step->flow == FLOW_INTERRUPT_RETURN)
+        leave_frames_below(profile, step->sp);
+    else if (step->flow == FLOW_CALL)
+        enter(profile, find_arc(profile, step->pc, step->next_pc), step->sp);
 }
 
 static const char *known(const char *name)
@@ -136,14 +117,22 @@ static const char *known(const char *name)
 
 static uint64_t idle_cycles(const struct profile *profile)
 {
-    return profile->cpu->state->idle_ticks / profile->cpu->ticks_per_cycle;
+    return machine_cpu(profile->machine).idle_cycles;
+}
+
+static const struct source_place *function_start(struct firmware *firmware, uint16_t pc)
+{
+    const char *symbol = source_place_at(firmware, pc)->symbol;
+    while (symbol && pc > 0 && source_place_at(firmware, pc - 1)->symbol == symbol)
+        pc--;
+    return source_place_at(firmware, pc);
 }
 
 /* Names the function and the file of `pc`, if they are not those of the line before. */
 static void move_to(struct profile_writer *writer, uint16_t pc)
 {
-    const struct source_place *function = writer->entries[pc / 2];
-    const char *path = source_map_at(writer->map, pc)->path;
+    const struct source_place *function = function_start(writer->firmware, pc);
+    const char *path = source_place_at(writer->firmware, pc)->path;
     if (function != writer->function) {
         writer->function = function;
         writer->path = function->path;
@@ -157,8 +146,8 @@ static void move_to(struct profile_writer *writer, uint16_t pc)
 
 static void write_cost(const struct profile_writer *writer, uint16_t pc, uint64_t cycles)
 {
-    fprintf(writer->stream, "0x%x %u %" PRIu64 "\n", pc, source_map_at(writer->map, pc)->line,
-            cycles);
+    fprintf(writer->stream, "0x%x %u %" PRIu64 "\n", pc,
+            source_place_at(writer->firmware, pc)->line, cycles);
 }
 
 static void write_arc(const void *node, VISIT visit, void *context)
@@ -167,30 +156,25 @@ static void write_arc(const void *node, VISIT visit, void *context)
     struct profile_writer *writer = context;
     if (visit != postorder && visit != leaf)
         return;
-    const struct source_place *callee = writer->entries[arc->to_pc / 2];
+    const struct source_place *callee = function_start(writer->firmware, arc->to_pc);
     move_to(writer, arc->from_pc);
     fprintf(writer->stream, "cfi=%s\ncfn=%s\ncalls=%" PRIu64 " 0x%x %u\n", known(callee->path),
             known(callee->symbol), arc->calls, arc->to_pc, callee->line);
     write_cost(writer, arc->from_pc, arc->cycles);
 }
 
-static void write_callgrind(const struct profile *profile, const struct source_map *map,
-                            uint64_t total, FILE *stream)
+static void write_callgrind(const struct profile *profile, uint64_t total, FILE *stream)
 {
-    struct profile_writer writer = {.stream = stream, .map = map};
-    for (uint32_t i = 0; i < PROGRAM_WORDS; i++) {
-        const bool goes_on = i > 0 && map->places[i].symbol == map->places[i - 1].symbol;
-        writer.entries[i] = goes_on ? writer.entries[i - 1] : &map->places[i];
-    }
+    struct profile_writer writer = {.stream = stream, .firmware = profile->machine->firmware};
     fprintf(stream,
             "# callgrind format\nversion: 1\ncreator: at76emu " AT76EMU_VERSION
             "\npositions: instr line\nevents: Cycles\nsummary: %" PRIu64 "\n",
             total);
-    for (uint16_t pc = 0; pc < PROGRAM_BYTES; pc += 2) {
-        if (profile->cycles[pc / 2] == 0)
+    for (uint32_t pc = 0; pc < PROGRAM_SPACE; pc++) {
+        if (profile->cycles[pc] == 0)
             continue;
-        move_to(&writer, pc);
-        write_cost(&writer, pc, profile->cycles[pc / 2]);
+        move_to(&writer, (uint16_t)pc);
+        write_cost(&writer, (uint16_t)pc, profile->cycles[pc]);
     }
     twalk_r(profile->arcs, write_arc, &writer);
     fprintf(stream, "\nfl=???\nfn=" IDLE_NAME "\n0 0 %" PRIu64 "\n", idle_cycles(profile));
@@ -204,17 +188,19 @@ static int compare_shares(const void *a, const void *b)
 }
 
 /* Inlined functions are listed on their own here, as there is no call graph to keep whole. */
-static void print_top(const struct profile *profile, const struct source_map *map, uint64_t total)
+static void print_top(struct profile *profile, uint64_t total)
 {
-    struct share shares[PROGRAM_WORDS + 1] = {{IDLE_NAME, idle_cycles(profile)}};
+    struct share *shares = profile->shares;
     size_t count = 1;
-    for (uint32_t word = 0; word < PROGRAM_WORDS; word++) {
+    shares[0] = (struct share){IDLE_NAME, idle_cycles(profile)};
+    for (uint32_t pc = 0; pc < PROGRAM_SPACE; pc++) {
+        const char *function = source_place_at(profile->machine->firmware, (uint16_t)pc)->function;
         size_t i = 0;
-        while (i < count && shares[i].name != map->places[word].function)
+        while (i < count && shares[i].name != function)
             i++;
         count += i == count;
-        shares[i].name = map->places[word].function;
-        shares[i].cycles += profile->cycles[word];
+        shares[i].name = function;
+        shares[i].cycles += profile->cycles[pc];
     }
     qsort(shares, count, sizeof shares[0], compare_shares);
     fprintf(stderr, "at76emu: profile of %" PRIu64 " cycles:\n", total);
@@ -223,61 +209,47 @@ static void print_top(const struct profile *profile, const struct source_map *ma
                 100 * (double)shares[i].cycles / (double)total, known(shares[i].name));
 }
 
-static bool report(struct profile *profile, const struct firmware *firmware, struct error *error)
+static bool report(struct profile *profile, const char *path, struct error *error)
 {
     leave_frames_below(profile, UINT32_MAX);
     uint64_t total = idle_cycles(profile);
-    for (uint32_t word = 0; word < PROGRAM_WORDS; word++)
-        total += profile->cycles[word];
+    for (uint32_t pc = 0; pc < PROGRAM_SPACE; pc++)
+        total += profile->cycles[pc];
 
     struct output output;
-    struct source_map *map = source_map_create(firmware, error);
-    bool ok = map && (!profile->lacked_memory || FAIL_MEMORY(error)) &&
-              output_open_replacing(&output, profile->path, error);
-    if (ok) {
-        write_callgrind(profile, map, total, output.stream);
-        ok = output_close(&output, error);
-        print_top(profile, map, total);
-        if (!map->has_lines)
-            fputs("at76emu: for a profile by line, " SOURCE_MAP_ADVICE "\n", stderr);
-    }
-    source_map_free(map);
-    return ok;
-}
-
-static bool start(void **self, struct session *session, struct error *error)
-{
-    const char *path = options_value(session->options, "profile");
-    if (!path)
-        return true;
-    struct profile *profile = *self = calloc(1, sizeof *profile);
-    if (!profile)
+    if (profile->lacked_memory)
         return FAIL_MEMORY(error);
-    profile->cpu = &session->machine->chip.cpu;
-    profile->path = path;
-    const struct cpu_observer observer = {
-        .context = profile, .retire = on_retire, .interrupt = on_interrupt};
-    return file_check_writable(path, error) &&
-           (cpu_add_observer(&session->machine->chip.cpu, observer) ||
-            FAIL(error, "too many observers"));
+    if (!output_open_replacing(&output, path, error))
+        return false;
+    write_callgrind(profile, total, output.stream);
+    print_top(profile, total);
+    if (!source_map_of(profile->machine->firmware)->has_lines)
+        fputs("at76emu: for a profile by line, " SOURCE_MAP_ADVICE "\n", stderr);
+    return output_close(&output, error);
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
+{
+    (void)error;
+    ((struct profile *)self)->machine = session->machine;
+    probes_add(&session->machine->probes, (struct probe){.context = self, .step = on_step});
+    return true;
+}
+
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct profile *profile = self;
-    struct machine *machine = session->machine;
-    (void)summary;
-    cpu_remove_observer(&machine->chip.cpu, profile);
-    const bool never_began = session->failed && machine_now(machine) == 0;
-    const bool ok = never_began || report(profile, machine->firmware, error);
+    const bool ok = !session_has_begun(session) ||
+                    report(profile, options_value(session->options, "profile"), error);
     tdestroy(profile->arcs, free);
-    free(profile);
     return ok;
 }
 
 static const struct option_spec options[] = {
-    {"profile", "FILE", "count cycles by function and line, in callgrind format"},
+    {"profile", "FILE", .help = "count cycles by function and line, in callgrind format",
+     .role = FILE_WRITTEN},
     {0},
 };
 
-const struct attachment profile_attachment = {.options = options, .start = start, .finish = finish};
+const struct attachment profile_attachment = {
+    .options = options, .size = sizeof(struct profile), .start = start, .finish = finish};

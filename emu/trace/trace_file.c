@@ -1,15 +1,17 @@
 #include "trace/trace_file.h"
 
-bool trace_file_open(struct trace_file *file, const struct options *options, const char *name,
+bool trace_file_open(struct trace_file *file, const struct session *session, const char *name,
                      struct error *error)
 {
+    const struct options *options = session->options;
+    file->machine = session->machine;
     double from_s = 0;
     double to_s = -1;
     if (!options_seconds(options, "trace-from", &from_s, error) ||
         !options_seconds(options, "trace-to", &to_s, error))
         return false;
-    file->from_tick = ticks_from_seconds(from_s);
-    file->to_tick = to_s < 0 ? TICKS_NEVER : ticks_from_seconds(to_s);
+    file->from_tick = machine_ticks(file->machine, from_s);
+    file->to_tick = to_s < 0 ? TICKS_NEVER : machine_ticks(file->machine, to_s);
     if (file->to_tick <= file->from_tick)
         return FAIL(error, "--trace-to must be later than --trace-from");
     return output_open_stream(&file->output, options_value(options, name), error);

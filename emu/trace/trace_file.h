@@ -4,13 +4,14 @@
 #include "session/session.h"
 
 struct trace_file {
+    const struct machine *machine;
     struct output output;
     uint64_t from_tick;
     uint64_t to_tick; /* the first that is left out */
 };
 
 /* Opens the file that the option `name` gives. */
-bool trace_file_open(struct trace_file *file, const struct options *options, const char *name,
+bool trace_file_open(struct trace_file *file, const struct session *session, const char *name,
                      struct error *error);
 
 /* Fails if a range is given but no trace that it would limit. */
@@ -19,10 +20,4 @@ bool trace_range_is_used(const struct options *options, struct error *error);
 static inline bool trace_file_covers(const struct trace_file *file, uint64_t tick)
 {
     return tick >= file->from_tick && tick < file->to_tick;
-}
-
-/* Rounds to the nearest; a tick is 125/6 ns. */
-static inline uint64_t trace_nanoseconds(uint64_t ticks)
-{
-    return ticks / 6 * 125 + (ticks % 6 * 125 + 3) / 6;
 }

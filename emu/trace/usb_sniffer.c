@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#define REQUEST_TYPE_IN 0x80
-
 static void announce(struct usb_sniffer *sniffer, struct sniffed_transfer *transfer)
 {
     if (!transfer->is_announced)
@@ -53,8 +51,8 @@ static void take_control(struct usb_sniffer *sniffer, struct sniffed_transfer *t
         end(sniffer, transfer, SNIFFED_STALL);
     } else if (sniffer->token.pid == PID_SETUP) {
         end(sniffer, transfer, SNIFFED_ABANDONED);
-        memcpy(transfer->setup, bytes, SETUP_BYTES);
-        begin(sniffer, transfer, bytes[0] & REQUEST_TYPE_IN, (uint32_t)(bytes[6] | bytes[7] << 8));
+        memcpy(transfer->setup, bytes, sizeof(struct usb_ctrlrequest));
+        begin(sniffer, transfer, bytes[0] & USB_DIR_IN, (uint32_t)(bytes[6] | bytes[7] << 8));
     } else if ((sniffer->token.pid == PID_IN) == status_is_in) {
         end(sniffer, transfer, SNIFFED_DONE);
     } else if (transfer->is_open) {
@@ -74,8 +72,8 @@ static void take_stream(struct usb_sniffer *sniffer, struct sniffed_transfer *tr
         return;
     }
     append(transfer, &sniffer->data);
-    const uint8_t capacity = sniffer->device->endpoints[transfer->endpoint].capacity;
-    /* Endpoint 2 is so small that its messages fill a packet; each stands alone. */
+    const uint8_t capacity = sniffer->port.capacity[transfer->endpoint];
+    /* The messages of a small endpoint fill a packet; each stands alone. */
     if (sniffer->data.length < capacity || capacity < USB_MAX_PAYLOAD ||
         transfer->length + capacity > SNIFFED_BYTES)
         end(sniffer, transfer, SNIFFED_DONE);
@@ -94,7 +92,7 @@ void usb_sniffer_take(struct usb_sniffer *sniffer, const struct usb_packet *pack
         return;
     }
     const uint32_t endpoint = sniffer->token.token >> 7;
-    if (packet->pid == PID_NAK || endpoint >= USB_ENDPOINTS)
+    if (packet->pid == PID_NAK || endpoint >= USB_PIPES)
         return;
     if (endpoint == 0)
         take_control(sniffer, &sniffer->transfers[0], packet->pid == PID_STALL);

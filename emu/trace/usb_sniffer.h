@@ -5,10 +5,9 @@
  */
 #pragma once
 
-#include "at76c402/usb/device.h"
+#include "usb/usb_client.h"
 
 #define SNIFFED_BYTES (255 * 1024) /* a frame fits, and Wireshark takes 256 KiB */
-#define SETUP_BYTES 8
 
 enum sniffed_stage { SNIFFED_BEGIN, SNIFFED_DONE, SNIFFED_STALL, SNIFFED_ABANDONED };
 
@@ -19,24 +18,25 @@ struct sniffed_transfer {
     bool is_in;
     uint8_t address;
     uint8_t endpoint;
-    uint8_t setup[SETUP_BYTES]; /* endpoint 0 only */
+    uint8_t setup[sizeof(struct usb_ctrlrequest)]; /* endpoint 0 only */
     uint32_t requested;
     uint32_t length;
     uint8_t data[SNIFFED_BYTES];
 };
 
-/* Zero it and set the first three. Every transfer is reported twice: SNIFFED_BEGIN, which for a
+/* Zero it and set the first two. Every transfer is reported twice: SNIFFED_BEGIN, which for a
  * write waits until its data is known, and then how it ended. */
 struct usb_sniffer {
-    const struct usb_device *device; /* for the endpoints' sizes */
+
     void *context;
     void (*report)(void *context, const struct sniffed_transfer *transfer,
                    enum sniffed_stage stage);
 
+    struct usb_port port; /* keep it up to date, for the endpoints' sizes */
     struct usb_packet token;
     struct usb_packet data;
     uint64_t transfer_count;
-    struct sniffed_transfer transfers[USB_ENDPOINTS];
+    struct sniffed_transfer transfers[USB_PIPES];
 };
 
 /* `packet` is NULL for one that was damaged. */

@@ -8,7 +8,7 @@ bool descriptor_walk_next(struct descriptor_walk *walk)
         return false;
     walk->at = at;
     walk->offset += at[0];
-    if (descriptor_is(walk, DESCRIPTOR_INTERFACE, 9)) {
+    if (descriptor_is(walk, USB_DT_INTERFACE, USB_DT_INTERFACE_SIZE)) {
         walk->interface = at[2];
         walk->alternate = at[3];
         walk->class = at[5];

@@ -3,21 +3,8 @@
 
 #include "usb/usb_pipe.h"
 
-#define USB_DEVICE_DESCRIPTOR_BYTES 18
-#define USB_CONFIGURATION_HEADER_BYTES 9
-
-enum descriptor_type {
-    DESCRIPTOR_DEVICE = 1,
-    DESCRIPTOR_CONFIGURATION = 2,
-    DESCRIPTOR_INTERFACE = 4,
-    DESCRIPTOR_ENDPOINT = 5,
-    DESCRIPTOR_CLASS_INTERFACE = 0x24,
-};
-
-enum endpoint_type { ENDPOINT_BULK = 2, ENDPOINT_INTERRUPT = 3 };
-
 struct usb_descriptors {
-    uint8_t device[USB_DEVICE_DESCRIPTOR_BYTES];
+    uint8_t device[USB_DT_DEVICE_SIZE];
     uint8_t configuration[USB_TRANSFER_BYTES];
     uint32_t configuration_bytes;
 };
@@ -37,15 +24,15 @@ struct descriptor_walk {
 /* Steps to the next whole descriptor. Returns false at the end. */
 bool descriptor_walk_next(struct descriptor_walk *walk);
 
-static inline bool descriptor_is(const struct descriptor_walk *walk, enum descriptor_type type,
+static inline bool descriptor_is(const struct descriptor_walk *walk, uint8_t type,
                                  uint8_t least_bytes)
 {
     return walk->at[1] == type && walk->at[0] >= least_bytes;
 }
 
 /* An IN endpoint of that type, in an interface's default setting. */
-static inline bool descriptor_is_input(const struct descriptor_walk *walk, enum endpoint_type type)
+static inline bool descriptor_is_input(const struct descriptor_walk *walk, uint8_t type)
 {
-    return descriptor_is(walk, DESCRIPTOR_ENDPOINT, 7) && walk->alternate == 0 &&
-           (walk->at[2] & USB_DIRECTION_IN) && (walk->at[2] & 0xF) && (walk->at[3] & 3) == type;
+    return descriptor_is(walk, USB_DT_ENDPOINT, USB_DT_ENDPOINT_SIZE) && walk->alternate == 0 &&
+           (walk->at[2] & USB_DIR_IN) && (walk->at[2] & 0xF) && (walk->at[3] & 3) == type;
 }

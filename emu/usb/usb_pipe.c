@@ -19,8 +19,7 @@ void usb_pipe_begin(struct usb_pipe *pipe, bool is_in, const uint8_t *data, uint
 
 void usb_pipe_begin_control(struct usb_pipe *pipe, struct usb_setup setup, const uint8_t *data)
 {
-    usb_pipe_begin(pipe, (setup.request_type & USB_DIRECTION_IN) && setup.length > 0, data,
-                   setup.length);
+    usb_pipe_begin(pipe, (setup.request_type & USB_DIR_IN) && setup.length > 0, data, setup.length);
     pipe->stage = STAGE_SETUP;
     pipe->is_control = true;
     pipe->setup = setup;
@@ -46,7 +45,7 @@ void usb_pipe_data(const struct usb_pipe *pipe, struct usb_packet *packet)
     if (pipe->stage == STAGE_SETUP) {
         *packet =
             (struct usb_packet){.pid = PID_DATA0,
-                                .length = USB_SETUP_BYTES,
+                                .length = sizeof(struct usb_ctrlrequest),
                                 .data = {setup->request_type, setup->request, (uint8_t)setup->value,
                                          (uint8_t)(setup->value >> 8), (uint8_t)setup->index,
                                          (uint8_t)(setup->index >> 8), (uint8_t)setup->length,

@@ -4,18 +4,10 @@
 
 #include "usb/packet.h"
 
-#define USB_TRANSFER_BYTES 2048
-#define USB_SETUP_BYTES 8
-#define USB_DIRECTION_IN 0x80
+#include <linux/usb/ch9.h>
 
-enum usb_request {
-    USB_CLEAR_FEATURE = 1,
-    USB_SET_FEATURE = 3,
-    USB_SET_ADDRESS = 5,
-    USB_GET_DESCRIPTOR = 6,
-    USB_SET_CONFIGURATION = 9,
-    USB_SET_INTERFACE = 11,
-};
+#define USB_TRANSFER_BYTES 2048
+#define USB_PIPES 16
 
 struct usb_setup {
     uint8_t request_type;

@@ -1,7 +1,6 @@
 #include "usbip/message.h"
 
 #include "base/file.h"
-#include "machines/at76c402/host/usb_host.h"
 
 #include <string.h>
 
@@ -117,7 +116,7 @@ static void send_operation(struct connection *connection, enum operation_code co
 static bool next_interface(struct descriptor_walk *walk)
 {
     while (descriptor_walk_next(walk)) {
-        if (descriptor_is(walk, DESCRIPTOR_INTERFACE, 9) && walk->alternate == 0)
+        if (descriptor_is(walk, USB_DT_INTERFACE, USB_DT_INTERFACE_SIZE) && walk->alternate == 0)
             return true;
     }
     return false;

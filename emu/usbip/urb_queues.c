@@ -22,15 +22,14 @@ static void start_first(struct urb_queues *queues, uint8_t endpoint)
     if (!urb)
         return;
     if (endpoint == 0) {
-        usb_host_control(queues->host, queues->link, urb->request.setup, urb->data);
+        queues->usb->control(queues->machine, urb->request.setup, urb->data);
         return;
     }
     const uint32_t left = urb->request.length - urb->actual;
-    const uint32_t max_packet = queues->host->pipes[endpoint].max_packet;
+    const uint32_t max_packet = queues->usb->port(queues->machine).pipes[endpoint].max_packet;
     const uint32_t room = USB_TRANSFER_BYTES / max_packet * max_packet;
-    usb_host_transfer(queues->host, queues->link,
-                      urb->request.is_in ? USB_DIRECTION_IN | endpoint : endpoint,
-                      urb->data + urb->actual, left < room ? left : room);
+    queues->usb->transfer(queues->machine, urb->request.is_in ? USB_DIR_IN | endpoint : endpoint,
+                          urb->data + urb->actual, left < room ? left : room);
 }
 
 static void drop(struct urb_queues *queues, struct urb **place)
@@ -45,7 +44,7 @@ static void drop(struct urb_queues *queues, struct urb **place)
 static bool setup_fits_request(const struct usbip_command *request)
 {
     const struct usb_setup *setup = &request->setup;
-    const bool is_read = setup->request_type & USB_DIRECTION_IN;
+    const bool is_read = setup->request_type & USB_DIR_IN;
     return setup->length == 0 || (is_read == request->is_in && setup->length <= request->length &&
                                   (is_read || setup->length <= USB_TRANSFER_BYTES));
 }
@@ -97,7 +96,7 @@ void urb_queues_unlink(struct urb_queues *queues, const struct usbip_command *co
     const uint8_t endpoint = (*place)->request.endpoint;
     drop(queues, place);
     if (place == &queues->first[endpoint]) {
-        usb_host_cancel(queues->host, endpoint);
+        queues->usb->cancel(queues->machine, endpoint);
         start_first(queues, endpoint);
     }
 }
@@ -150,7 +149,7 @@ void urb_queues_clear(struct urb_queues *queues)
 {
     for (uint8_t endpoint = 0; endpoint < USB_PIPES; endpoint++) {
         if (queues->first[endpoint])
-            usb_host_cancel(queues->host, endpoint);
+            queues->usb->cancel(queues->machine, endpoint);
         while (queues->first[endpoint])
             drop(queues, &queues->first[endpoint]);
     }

@@ -1,17 +1,17 @@
 /* An attached client's USB requests (URBs): a queue for each endpoint, whose first is on the bus.
  *
- *   submit --> [ urb, urb, urb ] --> usb_host's pipe --> completed --> reply
+ *   submit --> [ urb, urb, urb ] --> the host's pipe --> completed --> reply
  */
 #pragma once
 
-#include "machines/at76c402/host/usb_host.h"
+#include "machine/machine.h"
 #include "usbip/message.h"
 
 struct urb;
 
 struct urb_queues {
-    struct usb_host *host;
-    const struct host_link *link;
+    struct machine *machine;
+    const struct machine_usb *usb;
     struct connection *replies;
     struct urb *first[USB_PIPES];
     size_t count;

@@ -11,7 +11,6 @@
 #include "usbip/urb_queues.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #define MOST_CLIENTS 16
@@ -39,6 +38,7 @@ struct client {
 
 struct server {
     struct machine *machine;
+    const struct machine_usb *usb;
     struct usb_client driver;
     int listener;
     struct client clients[MOST_CLIENTS];
@@ -89,13 +89,8 @@ static void on_completed(void *context, struct usb_pipe *pipe)
     urb_queues_completed(&server->urbs, pipe);
     if (is_streaming && !server->urbs.first[pipe->endpoint]) {
         server->has_run_dry = true;
-        chip_request_stop(&server->machine->chip);
+        server->machine->type->request_stop(server->machine);
     }
-}
-
-static void reset_bus(struct server *server)
-{
-    usb_stack_reset(&server->machine->world.usb, &server->machine->link);
 }
 
 /* `reason` is NULL if the client left of its own accord. */
@@ -106,8 +101,8 @@ static void disconnect(struct server *server, struct client *client, const char 
     if (client->state == CLIENT_ATTACHED) {
         fputs("at76emu: usbip: detached\n", stderr);
         urb_queues_clear(&server->urbs);
-        if (server->machine->world.usb.bus_is_ready)
-            reset_bus(server);
+        if (server->usb->port(server->machine).is_ready)
+            server->usb->reset(server->machine);
         server->was_unplugged = server->has_run_dry = false;
     }
     if (client == server->owner)
@@ -129,13 +124,13 @@ static void answer_operation(struct server *server, struct client *client)
         client->state = CLIENT_IMPORTING;
         server->owner = client;
         server->urbs.replies = &client->connection;
-        reset_bus(server);
+        server->usb->reset(server->machine);
     }
 }
 
 static bool take_commands(struct server *server, struct client *client, struct error *error)
 {
-    if (server->was_unplugged || !server->machine->world.usb.bus_is_ready)
+    if (server->was_unplugged || !server->usb->port(server->machine).is_ready)
         return FAIL(error, "the chip was reset");
     for (;;) {
         struct usbip_command command;
@@ -205,9 +200,8 @@ static void wait_for_owner(struct server *server)
 static bool poll_server(void *self, struct session *session, struct error *error)
 {
     struct server *server = self;
-    (void)session;
-    (void)error;
-    if (!server->machine->world.usb.plugged)
+    (void)session, (void)error;
+    if (!server->usb->port(server->machine).is_plugged)
         server->device = DEVICE_AWAITED;
 
     struct client *vacant = NULL;
@@ -228,42 +222,29 @@ static bool poll_server(void *self, struct session *session, struct error *error
     return true;
 }
 
-static bool check_machine(const struct machine *machine, struct error *error)
-{
-    if (machine->settings->chip.mode != MODE_USB)
-        return FAIL(error, "--usbip needs the chip in USB mode, and board.mode is parallel");
-    if (machine->settings->host.plug == HOST_NONE)
-        return FAIL(error, "--usbip needs the built-in host to drive the bus; drop --host none");
-    return machine->tap != TAP_USB ||
-           FAIL(error, "with --usbip the USB frames go to the client; use --tap fifo or adc");
-}
-
-static bool start(void **self, struct session *session, struct error *error)
+static bool start(void *self, struct session *session, struct error *error)
 {
     struct machine *machine = session->machine;
-    if (!options_value(session->options, "usbip"))
-        return true;
-    if (!check_machine(machine, error))
-        return false;
-    struct server *server = *self = calloc(1, sizeof *server);
-    if (!server)
-        return FAIL_MEMORY(error);
+
+    struct server *server = self;
     for (size_t i = 0; i < MOST_CLIENTS; i++)
         server->clients[i].connection.socket = -1;
     server->machine = machine;
     server->driver = (struct usb_client){server, on_enumerated, on_completed};
-    server->urbs = (struct urb_queues){.host = &machine->world.usb.host, .link = &machine->link};
-    machine->usb_client = &server->driver;
+    server->usb = machine->type->parts.usb;
+    server->urbs = (struct urb_queues){.machine = machine, .usb = server->usb};
+    server->listener = -1;
+    if (!server->usb->admit(machine, &server->driver, error))
+        return FAIL_IN(error, "--usbip");
     if (!options_value(session->options, "speed"))
         session->speed = 1;
     server->listener = listener_open(session->options, "usbip", error);
     return server->listener >= 0;
 }
 
-static bool finish(void *self, struct session *session, json_t *summary, struct error *error)
+static bool finish(void *self, struct session *session, struct error *error)
 {
     struct server *server = self;
-    (void)summary;
     (void)error;
     urb_queues_clear(&server->urbs);
     for (size_t i = 0; i < MOST_CLIENTS; i++)
@@ -271,15 +252,18 @@ static bool finish(void *self, struct session *session, json_t *summary, struct 
     if (server->listener >= 0)
         close(server->listener);
     session->machine->usb_client = NULL;
-    free(server);
     return true;
 }
 
 static const struct option_spec options[] = {
-    {"usbip", "PORT", "export the chip to `usbip attach` as bus id " USBIP_BUS_ID},
-    {"listen", "ADDRESS", "where the servers listen (default 127.0.0.1)"},
+    {"usbip", "PORT", .help = "export the chip to `usbip attach` as bus id " USBIP_BUS_ID,
+     .part = MACHINE_USB},
+    {"listen", "ADDRESS", .help = "where the servers listen (default 127.0.0.1)"},
     {0},
 };
 
-const struct attachment usbip_attachment = {
-    .options = options, .start = start, .poll = poll_server, .finish = finish};
+const struct attachment usbip_attachment = {.options = options,
+                                            .size = sizeof(struct server),
+                                            .start = start,
+                                            .poll = poll_server,
+                                            .finish = finish};

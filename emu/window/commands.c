@@ -64,7 +64,8 @@ COMMAND(step_frame)
 /* A copy of the machine's settings to try things on. */
 static struct settings *draft_settings(struct inspector *inspector)
 {
-    struct settings *draft = settings_create();
+    struct error error;
+    struct settings *draft = settings_create(inspector->machine->type, &error);
     if (draft)
         draft->scene = inspector->machine->settings->scene;
     else
@@ -102,22 +103,9 @@ COMMAND(change_motion)
         speed == 0 && direction > 0 ? 1 / FASTEST_MOTION : ldexp(speed, direction);
     scene_change_motion_speed(&draft->scene,
                               wanted < 1 / FASTEST_MOTION ? 0 : fmin(wanted, FASTEST_MOTION),
-                              ticks_to_seconds(machine_now(inspector->machine)));
+                              machine_time_s(inspector->machine));
     adopt_scene(inspector, &draft->scene);
     free(draft);
-}
-
-COMMAND(change_exposure)
-{
-    inspector->exposure.wants_auto = false;
-    inspector->exposure.wanted_stops += direction;
-    inspector_say(inspector, "Asking the firmware over USB; that needs time to run");
-}
-
-COMMAND(automate_exposure)
-{
-    inspector->exposure.wants_auto = true;
-    inspector->exposure.wanted_stops = 0;
 }
 
 static void load_scene(struct inspector *inspector, const char *name)
@@ -149,27 +137,6 @@ COMMAND(next_scene)
         load_scene(inspector, names[(current + direction + count) % count]);
 }
 
-COMMAND(toggle_raw)
-{
-    inspector->shows_raw = !inspector->shows_raw;
-}
-
-COMMAND(toggle_difference)
-{
-    inspector->shows_difference = !inspector->shows_difference || inspector->shows_registers;
-    inspector->shows_registers = false;
-}
-
-COMMAND(toggle_blade)
-{
-    inspector->hides_blade = !inspector->hides_blade;
-}
-
-COMMAND(toggle_registers)
-{
-    inspector->shows_registers = !inspector->shows_registers;
-}
-
 COMMAND(toggle_help)
 {
     inspector->shows_help = !inspector->shows_help;
@@ -192,39 +159,56 @@ COMMAND(escape)
     inspector->shows_help = false;
 }
 
-const struct key_command key_commands[] = {
-    {SDLK_s, toggle_slow_motion, false, "S", "Slow motion, or back to real time"},
-    {SDLK_DOWN, go_slower, true, "Down", "Slower, to 1/1000"},
-    {SDLK_UP, go_faster, true, "Up", "Faster, to real time"},
-    {SDLK_SPACE, toggle_pause, false, "Space", "Pause, or go on"},
-    {SDLK_RIGHT, step_row, true, "Right", "Step one row"},
-    {SDLK_f, step_frame, true, "F", "Step one frame"},
-    {SDLK_n, next_scene, false, "N, Shift+N", "Next or previous bundled scene"},
-    {SDLK_l, change_light, false, "L, Shift+L", "Twice or half the light"},
-    {SDLK_m, change_motion, false, "M, Shift+M", "Twice or half the speed of motion"},
-    {SDLK_e, change_exposure, false, "E, Shift+E",
-     "Twice or half the exposure, through the firmware's USB controls"},
-    {SDLK_a, automate_exposure, false, "A", "Automatic exposure again"},
-    {SDLK_d, toggle_difference, false, "D", "Difference between the chip and the global shutter"},
-    {SDLK_r, toggle_raw, false, "R", "Raw stripes, or recovered colour"},
-    {SDLK_b, toggle_blade, false, "B", "Hide or show the blade and the probe's mark"},
-    {SDLK_i, toggle_registers, false, "I", "Registers"},
-    {SDLK_p, take_screenshot, false, "P", "Save a screenshot as at76emu-NNN.png"},
-    {SDLK_h, toggle_help, false, "H", "This help"},
-    {SDLK_F1, toggle_help, false, NULL, NULL},
-    {SDLK_q, quit, false, "Q", "Quit"},
-    {SDLK_ESCAPE, escape, false, NULL, NULL},
-    {0},
+static const struct key_command {
+    SDL_Keycode key;
+    /* `direction` is 1, or -1 with Shift. */
+    void (*run)(struct inspector *inspector, int32_t direction);
+    bool repeats;
+    struct key_help help; /* no label for another key that does the same */
+} key_commands[] = {
+    {SDLK_s, toggle_slow_motion, false, {"S", "Slow motion, or back to real time", "slow motion"}},
+    {SDLK_DOWN, go_slower, true, {"Down", "Slower, to 1/1000", NULL}},
+    {SDLK_UP, go_faster, true, {"Up", "Faster, to real time", NULL}},
+    {SDLK_SPACE, toggle_pause, false, {"Space", "Pause, or go on", "pause"}},
+    {SDLK_RIGHT, step_row, true, {"Right", "Step one row", "one row"}},
+    {SDLK_f, step_frame, true, {"F", "Step one frame", NULL}},
+    {SDLK_n, next_scene, false, {"N, Shift+N", "Next or previous bundled scene", "next scene"}},
+    {SDLK_l, change_light, false, {"L, Shift+L", "Twice or half the light", NULL}},
+    {SDLK_m, change_motion, false, {"M, Shift+M", "Twice or half the speed of motion", NULL}},
+    {SDLK_p, take_screenshot, false, {"P", "Save a screenshot as at76emu-NNN.png", NULL}},
+    {SDLK_h, toggle_help, false, {"H", "This help", "help"}},
+    {SDLK_F1, toggle_help, false, {0}},
+    {SDLK_q, quit, false, {"Q", "Quit", "quit"}},
+    {SDLK_ESCAPE, escape, false, {0}},
 };
+
+const struct key_help *command_help(const struct inspector *inspector, size_t index)
+{
+    for (size_t i = 0; i < COUNT_OF(key_commands); i++) {
+        for (const struct key_help *key = inspector->view_type->keys;
+             key_commands[i].run == take_screenshot && key->label; key++) {
+            if (index-- == 0)
+                return key;
+        }
+        if (key_commands[i].help.label && index-- == 0)
+            return &key_commands[i].help;
+    }
+    return NULL;
+}
 
 void command_press(struct inspector *inspector, const SDL_KeyboardEvent *event)
 {
-    for (const struct key_command *command = key_commands; command->run; command++) {
-        if (command->key == event->keysym.sym && (command->repeats || !event->repeat)) {
-            command->run(inspector, event->keysym.mod & KMOD_SHIFT ? -1 : 1);
-            inspector->is_stale = true;
-        }
+    const int32_t direction = event->keysym.mod & KMOD_SHIFT ? -1 : 1;
+    for (size_t i = 0; i < COUNT_OF(key_commands); i++) {
+        if (key_commands[i].key == event->keysym.sym && (key_commands[i].repeats || !event->repeat))
+            key_commands[i].run(inspector, direction);
     }
+    const char *answer =
+        event->repeat ? NULL
+                      : inspector->view_type->press(inspector->view, event->keysym.sym, direction);
+    if (answer)
+        inspector_say(inspector, "%s", answer);
+    inspector->is_stale = true;
 }
 
 /* Any bytes would do for a raw binary, so that takes the name's word for it. */
@@ -247,13 +231,13 @@ void command_load(struct inspector *inspector, const char *path)
         return;
     }
     struct error error;
-    struct firmware *firmware = firmware_load(path, &error);
+    struct firmware *firmware = firmware_load(inspector->machine->type->firmware, path, &error);
     if (!firmware) {
         inspector_say(inspector, "%s", error.message);
         return;
     }
     machine_load_firmware(inspector->machine, firmware);
-    inspector->exposure = (struct exposure_control){0};
+
     snprintf(inspector->firmware_name, sizeof inspector->firmware_name, "%s", basename(path));
     inspector_say(inspector, "Programmed %s and reset the chip. %s", inspector->firmware_name,
                   firmware->note);

@@ -5,17 +5,8 @@
 
 #include <SDL.h>
 
-/* The table ends with a NULL `run`. */
-struct key_command {
-    SDL_Keycode key;
-    /* `direction` is 1, or -1 with Shift. */
-    void (*run)(struct inspector *inspector, int32_t direction);
-    bool repeats;
-    const char *label; /* NULL for another key that does the same */
-    const char *help;
-};
-
-extern const struct key_command key_commands[];
+/* The window's keys with the view's among them; NULL past the last. */
+const struct key_help *command_help(const struct inspector *inspector, size_t index);
 
 void command_press(struct inspector *inspector, const SDL_KeyboardEvent *event);
 

@@ -2,61 +2,43 @@
 
 #include "base/wall_clock.h"
 
-#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define SLOW_SPEED 0.2
-#define ROW_STEP_TICKS (10 * TICKS_PER_US) /* less than any row takes */
-#define FRAME_STEP_TICKS (5 * TICKS_PER_MS)
+#define ROW_STEP_S 10e-6 /* less than any row takes */
+#define FRAME_STEP_S 5e-3
 #define LONGEST_STEP_S 2
 #define MESSAGE_WALL_S 6
 #define RATE_WALL_S 0.5
-#define LONGEST_GLANCE (100 * TICKS_PER_MS)
+#define SHORTEST_RATE_S 0.01
 
-static void on_row(void *context, const struct row_sample *sample)
+static void on_row(void *context, const void *sample)
 {
-    struct inspector *inspector = context;
-    const struct row_record *record = &sample->record;
-    inspector->recent[inspector->rows_seen++ % RECENT_ROWS] =
-        (struct row_exposure){record->reset_tick, record->sample_tick, record->row};
-    inspector->samples[record->row] = *sample;
-
-    struct frame *pass = &inspector->pass;
-    const uint32_t y = (uint32_t)record->row - record->window.first_row;
-    pass->width = 3 * scan_window_triplets(&record->window);
-    pass->height = scan_window_rows(&record->window);
-    pass->rows[y] = pass->rows[pass->height / 2] = *record; /* the middle row tells the window */
-    for (uint32_t x = 0; x < pass->width; x++)
-        pass->samples[y * pass->width + x] = sample->bytes[3 * record->window.first_triplet + x];
-    inspector->pass_rows = y + 1;
+    (void)sample;
+    ((struct inspector *)context)->rows_seen++;
 }
 
 struct inspector *inspector_create(struct session *session, struct error *error)
 {
-    struct inspector *inspector = calloc(1, sizeof *inspector);
-    if (!inspector) {
-        error_set(error, "out of memory");
+    if (!machine_require(session->machine->type, MACHINE_VIEW, "without --headless", error))
         return NULL;
-    }
+    struct inspector *inspector = allocate(sizeof *inspector, error);
+    if (!inspector)
+        return NULL;
     const char *scene = options_value(session->options, "scene");
     struct machine *machine = inspector->machine = session->machine;
     inspector->session = session;
     inspector->is_stale = true;
-    inspector->probe = (struct pixel_probe){.x = LIT_COLUMNS / 2, .y = LIT_ROWS / 2};
-    inspector->pass.layout =
-        machine->chip.config.sensor.part == PART_COLOR ? FRAME_STRIPES : FRAME_MONO;
-    inspector->pass.max_value = 255;
-    inspector->pass.has_rows = true;
     snprintf(inspector->scene_name, sizeof inspector->scene_name, "%s",
-             scene ? basename(scene) : "default");
+             scene ? basename(scene) : machine->type->settings->default_scene);
     snprintf(inspector->firmware_name, sizeof inspector->firmware_name, "%s",
              session->firmware_name ? basename(session->firmware_name) : "memory image");
-    inspector->panes = panes_create(machine, error);
-    if (inspector->panes &&
-        (chip_add_probe(&machine->chip, (struct chip_probe){.context = inspector, .row = on_row}) ||
-         FAIL(error, "too many tools watch the chip")))
+    probes_add(&machine->probes, (struct probe){.context = inspector, .row = on_row});
+    inspector->view_type = machine->type->parts.view;
+    inspector->view = inspector->view_type->create(machine, error);
+    if (inspector->view)
         return inspector;
     inspector_destroy(inspector);
     return NULL;
@@ -66,8 +48,9 @@ void inspector_destroy(struct inspector *inspector)
 {
     if (!inspector)
         return;
-    chip_remove_probe(&inspector->machine->chip, inspector);
-    panes_destroy(inspector->panes);
+    probes_remove(&inspector->machine->probes, inspector);
+    if (inspector->view)
+        inspector->view_type->destroy(inspector->view);
     free(inspector);
 }
 
@@ -93,7 +76,7 @@ void inspector_step(struct inspector *inspector, enum run_state step)
     inspector->state = step;
     inspector->step_from = adds ? inspector->step_from + 1 : steps_taken(inspector);
     inspector->step_limit_tick =
-        machine_now(inspector->machine) + LONGEST_STEP_S * TICKS_PER_SECOND;
+        machine_now(inspector->machine) + machine_ticks(inspector->machine, LONGEST_STEP_S);
 }
 
 static void continue_step(struct inspector *inspector, double wall_s)
@@ -109,7 +92,8 @@ static void continue_step(struct inspector *inspector, double wall_s)
             inspector_say(inspector, "No %s came in %d seconds", by_row ? "row" : "frame",
                           LONGEST_STEP_S);
         else if (steps_taken(inspector) <= inspector->step_from) {
-            session_advance(session, now + (by_row ? ROW_STEP_TICKS : FRAME_STEP_TICKS));
+            session_advance(session, now + machine_ticks(inspector->machine,
+                                                         by_row ? ROW_STEP_S : FRAME_STEP_S));
             continue;
         }
         inspector->state = PAUSED;
@@ -130,8 +114,8 @@ void inspector_run(struct inspector *inspector, double wall_s)
     } else {
         continue_step(inspector, wall_s);
     }
-    char outcome[sizeof inspector->message];
-    if (exposure_control_poll(&inspector->exposure, inspector->machine, outcome, sizeof outcome))
+    const char *outcome = inspector->view_type->poll(inspector->view);
+    if (outcome)
         inspector_say(inspector, "%s", outcome);
     if (inspector->message[0] && wall_clock_seconds() > inspector->message_until_wall_s) {
         inspector->message[0] = 0;
@@ -163,76 +147,20 @@ void inspector_describe_pace(const struct inspector *inspector, char *text, size
                  speed < 1 ? 1 / speed : speed);
 }
 
-static void note_frame(struct frame_facts *facts, const struct frame *frame)
-{
-    *facts = (struct frame_facts){.exists = true,
-                                  .width = frame->width,
-                                  .height = frame->height,
-                                  .mean = frame_mean(frame),
-                                  .last_sample_tick = frame->tick};
-    for (uint32_t y = 0; y < frame->height; y++) {
-        for (uint32_t x = 0; x < frame->width; x++)
-            facts->histogram[(frame_value(frame, x, y) >> (frame->max_value > 255 ? 2 : 0)) &
-                             0xFF]++;
-    }
-    const uint64_t last = frame->rows[frame->height - 1].sample_tick;
-    if (frame->has_rows && last > frame->rows[0].sample_tick) {
-        facts->last_sample_tick = last;
-        facts->readout_ticks = last - frame->rows[0].sample_tick;
-    }
-}
-
-static void measure_rates(struct rates *rates, const struct machine *machine)
+struct view_state inspector_refresh(struct inspector *inspector)
 {
     const double wall_s = wall_clock_seconds();
-    const uint64_t now = machine_now(machine);
-    const uint64_t bytes = machine->world.usb.host.bytes_in + machine->world.parallel.bytes_in;
-    const bool went_back = now < rates->tick || bytes < rates->bytes;
-    if (!went_back &&
-        (wall_s < rates->wall_s + RATE_WALL_S || now < rates->tick + 10 * TICKS_PER_MS))
-        return;
-    if (!went_back) {
-        const double seconds = ticks_to_seconds(now - rates->tick);
-        rates->speed = seconds / (wall_s - rates->wall_s);
-        rates->bytes_per_s = (double)(bytes - rates->bytes) / seconds;
+    const uint64_t now = inspector->drawn_tick = machine_now(inspector->machine);
+    const bool went_back = now < inspector->rates_tick;
+    const double seconds = machine_seconds(inspector->machine, now - inspector->rates_tick);
+    if (went_back ||
+        (wall_s >= inspector->rates_wall_s + RATE_WALL_S && seconds >= SHORTEST_RATE_S)) {
+        inspector->speed =
+            went_back ? inspector->speed : seconds / (wall_s - inspector->rates_wall_s);
+        inspector->rates_wall_s = wall_s;
+        inspector->rates_tick = now;
     }
-    rates->wall_s = wall_s;
-    rates->tick = now;
-    rates->bytes = bytes;
-}
-
-/* The scene is lit by the mean light since it was last drawn, as an eye would have it. */
-static void refresh_scene(struct inspector *inspector)
-{
-    const uint64_t now = machine_now(inspector->machine);
-    const uint64_t since = now > inspector->drawn_tick ? now - inspector->drawn_tick : 1;
-    panes_draw_scene(inspector->panes, now, now - ticks_min(ticks_min(since, LONGEST_GLANCE), now),
-                     now);
-    inspector->drawn_tick = now;
-}
-
-bool inspector_refresh(struct inspector *inspector, struct error *error)
-{
-    struct session *session = inspector->session;
-    const bool shows_progress = inspector_is_slow(inspector) || session->frames == 0;
-    const bool is_new = inspector->drawn_frames != session->frames ||
-                        inspector->drawn_raw != inspector->shows_raw ||
-                        inspector->drawn_progress != shows_progress;
-    const struct frame *frame = is_new && session->frames > 0
-                                    ? machine_frame(inspector->machine, session->last_frame_tap)
-                                    : NULL;
-    inspector->drawn_frames = session->frames;
-    inspector->drawn_raw = inspector->shows_raw;
-    inspector->drawn_progress = shows_progress;
     inspector->is_stale = false;
-    measure_rates(&inspector->rates, inspector->machine);
-    refresh_scene(inspector);
-    if (frame) {
-        note_frame(&inspector->frame, frame);
-        if (!panes_draw_frame(inspector->panes, frame, inspector->shows_raw, error))
-            return false;
-    }
-    return !shows_progress ||
-           panes_draw_progress(inspector->panes, &inspector->pass, inspector->pass_rows,
-                               inspector->shows_raw, error);
+    return (struct view_state){inspector->session->frames, inspector->session->last_frame_tap,
+                               inspector->rates_tick, inspector_is_slow(inspector)};
 }

@@ -1,8 +1,10 @@
 #include "window/window.h"
 
 #include "base/wall_clock.h"
-#include "machines/at76c402/view/draw.h"
+#include "canvas/style.h"
 #include "window/commands.h"
+#include "window/draw_window.h"
+#include "window/screen.h"
 
 #include <math.h>
 #include <unistd.h>
@@ -15,7 +17,7 @@
 struct window {
     SDL_Window *window;
     struct inspector *inspector;
-    struct canvas canvas;
+    struct screen screen;
     double redraw_wall_s;
     char title[256];
 };
@@ -61,8 +63,7 @@ static void update_title(struct window *window)
     char title[sizeof window->title];
     inspector_describe_pace(inspector, pace, sizeof pace);
     if (inspector->state == PAUSED)
-        snprintf(time, sizeof time, " at %.6f s",
-                 ticks_to_seconds(machine_now(inspector->machine)));
+        snprintf(time, sizeof time, " at %.6f s", machine_time_s(inspector->machine));
     snprintf(title, sizeof title, "at76emu: %s, %s, %s%s", inspector->firmware_name,
              inspector->scene_name, pace, time);
     if (SDL_strcmp(title, window->title) != 0)
@@ -78,7 +79,7 @@ static void save_screenshot(struct window *window)
         snprintf(name, sizeof name, "at76emu-%03u.png", number++);
     } while (access(name, F_OK) == 0);
     struct error error;
-    if (canvas_save(&window->canvas, name, &error))
+    if (canvas_save(&window->screen.canvas, name, &error))
         inspector_say(window->inspector, "Saved %s", name);
     else
         inspector_say(window->inspector, "%s", error.message);
@@ -91,11 +92,15 @@ static bool redraw(struct window *window, struct error *error)
     SDL_Surface *screen = SDL_GetWindowSurface(window->window);
     if (!screen)
         return sdl_failed(error);
-    if (!canvas_resize(&window->canvas, screen->w, screen->h, error) ||
-        !inspector_refresh(window->inspector, error))
+    if (!screen_resize(&window->screen, screen->w, screen->h, error))
         return false;
-    draw_window(&window->canvas, window->inspector);
-    SDL_BlitSurface(window->canvas.surface, NULL, screen, NULL);
+    struct inspector *inspector = window->inspector;
+    const struct view_state state = inspector_refresh(inspector);
+    canvas_clear(&window->screen.canvas, COLOR_BACK);
+    if (!inspector->view_type->draw(inspector->view, &window->screen.canvas, &state, error))
+        return false;
+    draw_window(&window->screen.canvas, inspector);
+    SDL_BlitSurface(window->screen.surface, NULL, screen, NULL);
     SDL_UpdateWindowSurface(
         window->window); /* fails only in mid-resize, and then an event follows */
     update_title(window);
@@ -108,16 +113,11 @@ static bool redraw(struct window *window, struct error *error)
 
 static void point_at(struct window *window, int mouse_x, int mouse_y)
 {
-    const struct canvas *canvas = &window->canvas;
-    const uint32_t panes = window->inspector->shows_registers ? COLUMN_GLOBAL : COLUMN_CHART;
-    for (uint32_t column = 0; column < panes && canvas->surface; column++) {
-        const struct box box = pane_box((enum column)column);
-        const double x = (mouse_x + 0.5 - canvas->left) / canvas->scale - box.x;
-        const double y = (mouse_y + 0.5 - canvas->top) / canvas->scale - box.y;
-        if (x >= 0 && x < box.width && y >= 0 && y < box.height)
-            window->inspector->probe =
-                (struct pixel_probe){.x = (uint32_t)x, .y = (uint32_t)y / SCENE_ROW_HEIGHT};
-    }
+    const struct canvas *canvas = &window->screen.canvas;
+    if (canvas->pixels)
+        window->inspector->view_type->click(window->inspector->view,
+                                            (mouse_x + 0.5 - canvas->left) / canvas->scale,
+                                            (mouse_y + 0.5 - canvas->top) / canvas->scale);
     window->inspector->is_stale = true;
 }
 
@@ -160,7 +160,7 @@ bool window_run(struct session *session, struct error *error)
         if (has_changed && wall_clock_seconds() >= window.redraw_wall_s)
             ok = redraw(&window, error);
     }
-    canvas_free(&window.canvas);
+    screen_free(&window.screen);
     inspector_destroy(inspector);
     if (window.window)
         SDL_DestroyWindow(window.window);

@@ -1,8 +1,5 @@
 #include "at76c402/registers.h"
 
-#include <string.h>
-#include <strings.h>
-
 enum {
 #define REGISTER(name, ...) INDEX_##name,
 #define FIELD(...)
@@ -31,32 +28,13 @@ static const uint8_t slot_at_address[REGISTER_SPACE] = {
 #include "at76c402/registers.def"
 };
 
-const struct register_info *register_by_index(size_t index)
-{
-    return index < REGISTER_COUNT ? &registers[index] : NULL;
-}
-
-const struct register_field *register_field_by_index(const struct register_info *info, size_t index)
-{
-    for (size_t i = 0; i < sizeof fields / sizeof fields[0]; i++) {
-        if (strcmp(fields[i].group, info->field_group) == 0 && index-- == 0)
-            return &fields[i];
-    }
-    return NULL;
-}
+const struct register_table chip_registers = {
+    registers, REGISTER_COUNT, fields, sizeof fields / sizeof fields[0],
+    (const char *const[]){"cpu", "sensor", "parallel", "pins", "flash", "usb", NULL}};
 
 const struct register_info *register_at(uint16_t address)
 {
     if (address >= REGISTER_SPACE || slot_at_address[address] == 0)
         return NULL;
     return &registers[slot_at_address[address] - 1];
-}
-
-const struct register_info *register_named(const char *name)
-{
-    for (size_t i = 0; i < REGISTER_COUNT; i++) {
-        if (strcasecmp(registers[i].name, name) == 0)
-            return &registers[i];
-    }
-    return NULL;
 }

@@ -1,8 +1,7 @@
 /* The register table (registers.def) as constants and as data. */
 #pragma once
 
-#include <stddef.h>
-#include <stdint.h>
+#include "base/register_table.h"
 
 /* REG_TG_CMD and the like: data-space addresses. */
 enum {
@@ -22,7 +21,7 @@ enum {
 #define REGISTER_SPACE 0x2000
 
 enum register_block {
-    BLOCK_NONE,
+
     BLOCK_CPU,
     BLOCK_SENSOR,
     BLOCK_PARALLEL,
@@ -31,36 +30,16 @@ enum register_block {
     BLOCK_USB,
 };
 
-struct register_info {
-    const char *name;
-    const char *field_group;
-    const char *summary;
-    enum register_block block;
-    uint16_t address;
-    uint8_t readable;
-    uint8_t writable;
-    uint8_t reset;
+/* Vector n is at byte address 4n. A lower number wins. */
+enum vector {
+    VECTOR_USB = 1,
+    VECTOR_SUSPEND_RESUME = 2,
+    VECTOR_PARALLEL = 5,
+    VECTOR_EXTERNAL = 6,
+    VECTOR_COUNT = 8
 };
 
-struct register_field {
-    const char *group;
-    const char *name;
-    const char *summary;
-    uint8_t shift;
-    uint8_t width;
-    char standing;
-};
+extern const struct register_table chip_registers;
 
-/* Both return NULL past the end. Registers come in address order. */
-const struct register_info *register_by_index(size_t index);
-const struct register_field *register_field_by_index(const struct register_info *info,
-                                                     size_t index);
-
-/* Both return NULL where there is no such register. Names match in any letter case. */
+/* As register_find(), but quick enough for the bus. */
 const struct register_info *register_at(uint16_t address);
-const struct register_info *register_named(const char *name);
-
-static inline uint8_t register_field_mask(const struct register_field *field)
-{
-    return (uint8_t)(((1U << field->width) - 1) << field->shift);
-}

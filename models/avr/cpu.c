@@ -8,15 +8,17 @@
 
 static void decode_at(struct cpu *cpu, uint16_t pc)
 {
-    cpu->decoded[pc / 2] = instruction_decode(pc, cpu_program_word(cpu->state, pc),
-                                              cpu_program_word(cpu->state, (uint16_t)(pc + 2)));
+    cpu->decoded[pc / 2] =
+        instruction_decode(pc, program_word(cpu->state->program, pc),
+                           program_word(cpu->state->program, (uint16_t)(pc + 2)));
     cpu->fast.is_current = false;
 }
 
 bool cpu_init(struct cpu *cpu, struct cpu_state *state, struct cpu_bus bus,
-              uint32_t ticks_per_cycle, uint64_t seed)
+              const struct probes *probes, uint32_t ticks_per_cycle, uint64_t seed)
 {
-    *cpu = (struct cpu){.state = state, .bus = bus, .ticks_per_cycle = ticks_per_cycle};
+    *cpu = (struct cpu){
+        .state = state, .bus = bus, .probes = probes, .ticks_per_cycle = ticks_per_cycle};
     const uint64_t key = noise_key(seed, NOISE_POWER_ON_RAM, 0);
     for (uint32_t i = 0; i < RAM_BYTES; i++)
         state->data[RAM_START + i] = (uint8_t)noise_bits(key, i);
@@ -37,8 +39,8 @@ void cpu_hold(struct cpu *cpu)
     struct cpu_state *state = cpu->state;
     state->mode = CPU_HELD;
     state->pc = 0;
-    state->data[REG_SPL] = 0;
-    state->data[REG_SPH] = 0;
+    state->data[AVR_SPL] = 0;
+    state->data[AVR_SPH] = 0;
     state->interrupt_shadow = false;
     memset(state->flags, 0, sizeof state->flags);
 }
@@ -65,9 +67,18 @@ void cpu_state_replaced(struct cpu *cpu)
         decode_at(cpu, pc);
 }
 
-static void spend(struct cpu *cpu, uint32_t cycles)
+static void end_step(struct cpu *cpu, struct cpu_step step)
 {
-    cpu->state->now += (uint64_t)cycles * cpu->ticks_per_cycle;
+    step.tick = cpu->state->now;
+    cpu->state->now += (uint64_t)step.cycles * cpu->ticks_per_cycle;
+    if (!cpu->probes->watch_cpu || step.cycles == 0)
+        return;
+    if (step.flow != FLOW_INTERRUPT)
+        step.flow = instruction_flow(cpu->decoded[step.pc / 2], step.pc);
+    step.is_taken = step.cycles > 1;
+    step.next_pc = cpu->state->pc;
+    step.sp = cpu_word(cpu->state, AVR_SPL);
+    PROBES_TELL(cpu->probes, step, &step);
 }
 
 /* Idles in whole clocks, so that how a run is cut into bursts cannot shift the clock's phase. */
@@ -88,40 +99,27 @@ static void serve_interrupt(struct cpu *cpu)
     const uint8_t vector = (uint8_t)__builtin_ctz(cpu->state->requests);
     const uint16_t from_pc = cpu->state->pc;
     const uint32_t cycles = step_enter_interrupt(cpu, vector);
-    spend(cpu, cycles);
-    for (uint32_t i = 0; i < cpu->observer_count; i++) {
-        const struct cpu_observer *observer = &cpu->observers[i];
-        if (observer->interrupt)
-            observer->interrupt(observer->context, vector, from_pc, cycles);
-    }
+    end_step(cpu, (struct cpu_step){
+                      .flow = FLOW_INTERRUPT, .vector = vector, .pc = from_pc, .cycles = cycles});
 }
 
 static void run_instruction(struct cpu *cpu)
 {
     const uint16_t pc = cpu->state->pc;
-    for (uint32_t i = 0; i < cpu->observer_count; i++) {
-        const struct cpu_observer *observer = &cpu->observers[i];
-        if (observer->fetch && observer->fetch(observer->context, pc))
-            cpu->stopped_by_observer = true;
+    for (uint32_t i = 0; i < cpu->probes->count; i++) {
+        const struct probe *probe = &cpu->probes->list[i];
+        cpu->stopped_by_probe |= probe->fetch && probe->fetch(probe->context, pc);
     }
-    if (cpu->stopped_by_observer)
-        return;
-
-    const uint32_t cycles = step_instruction(cpu);
-    spend(cpu, cycles);
-    for (uint32_t i = 0; i < cpu->observer_count && cycles > 0; i++) {
-        const struct cpu_observer *observer = &cpu->observers[i];
-        if (observer->retire)
-            observer->retire(observer->context, pc, cycles);
-    }
+    if (!cpu->stopped_by_probe)
+        end_step(cpu, (struct cpu_step){.pc = pc, .cycles = step_instruction(cpu)});
 }
 
 void cpu_run(struct cpu *cpu, uint64_t deadline)
 {
     struct cpu_state *state = cpu->state;
     cpu->deadline = deadline;
-    cpu->stopped_by_observer = false;
-    while (state->now < cpu->deadline && !cpu->stopped_by_observer) {
+    cpu->stopped_by_probe = false;
+    while (state->now < cpu->deadline && !cpu->stopped_by_probe) {
         if (state->mode == CPU_SLEEPING && state->requests && state->clocked)
             state->mode = CPU_RUNNING;
         if (state->mode == CPU_EXITED || state->mode == CPU_FAULTED)
@@ -131,43 +129,30 @@ void cpu_run(struct cpu *cpu, uint64_t deadline)
             idle_to_deadline(cpu);
         else if (state->requests && state->flags[FLAG_I] && !state->interrupt_shadow)
             serve_interrupt(cpu);
-        else if (!cpu->may_use_fast_path || cpu->observer_count > 0 || state->interrupt_shadow ||
+        else if (!cpu->may_use_fast_path || cpu->probes->watch_cpu || state->interrupt_shadow ||
                  !fast_path_run(cpu))
             run_instruction(cpu);
     }
 }
 
-bool cpu_add_observer(struct cpu *cpu, struct cpu_observer observer)
+struct cpu_status cpu_status(const struct cpu *cpu)
 {
-    if (cpu->observer_count == CPU_MAX_OBSERVERS)
-        return false;
-    cpu->observers[cpu->observer_count++] = observer;
-    return true;
-}
-
-void cpu_remove_observer(struct cpu *cpu, const void *context)
-{
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < cpu->observer_count; i++) {
-        if (cpu->observers[i].context != context)
-            cpu->observers[kept++] = cpu->observers[i];
-    }
-    cpu->observer_count = kept;
-}
-
-uint64_t cpu_cycles(const struct cpu *cpu)
-{
-    return (cpu->state->now - cpu->state->unclocked_ticks) / cpu->ticks_per_cycle;
-}
-
-uint32_t cpu_stack_depth(const struct cpu_state *state)
-{
-    return RAM_END - 1U - state->lowest_sp;
+    const struct cpu_state *state = cpu->state;
+    return (struct cpu_status){.mode = state->mode,
+                               .tick = state->now,
+                               .cycles =
+                                   (state->now - state->unclocked_ticks) / cpu->ticks_per_cycle,
+                               .idle_cycles = state->idle_ticks / cpu->ticks_per_cycle,
+                               .stack_bytes = RAM_END - 1U - state->lowest_sp,
+                               .pc = state->pc,
+                               .opcode = program_word(state->program, state->pc),
+                               .sp = cpu_word(state, AVR_SPL),
+                               .exit_status = state->data[24]};
 }
 
 uint8_t cpu_peek(const struct cpu_state *state, uint16_t address)
 {
-    if (address != REG_SREG)
+    if (address != AVR_SREG)
         return state->data[address];
     uint32_t sreg = 0;
     for (uint32_t bit = 0; bit < 8; bit++)
@@ -177,7 +162,7 @@ uint8_t cpu_peek(const struct cpu_state *state, uint16_t address)
 
 void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value)
 {
-    if (address == REG_SREG) {
+    if (address == AVR_SREG) {
         for (uint32_t bit = 0; bit < 8; bit++)
             state->flags[bit] = (value >> bit) & 1;
         return;

@@ -1,28 +1,22 @@
-/* The AVR core. simavr executes the instructions; everything around them is done here.
+/* The AVR core. Most instructions run on the fast path, straight on simavr's state. The rest, and
+ * all of them with a probe on the core or under --reference, are stepped through simavr:
  *
  *   program RAM --> decoded table --> step: stage reads, simavr, commit writes
  *                                             |                       |
  *                   interrupt levels -->      +------- cpu_bus -------+
  *
  * An instruction's bus accesses all happen at the tick on which it starts.
+ * CLI, and then SLEEP or a jump to itself, is an exit with its status in r24.
  * Assumed: any interrupt request ends SLEEP, and it is then served if I is set; setting I through
  * SREG delays interrupts by one instruction, as SEI does.
  * Not modelled: the 9/16 MHz nudging that tracks the USB bit stream.
  */
 #pragma once
 
-#include "at76c402/registers.h"
 #include "avr/fast_path.h"
 #include "avr/memory_map.h"
-#include "base/diagnostics.h"
-
-enum cpu_mode {
-    CPU_HELD, /* in reset */
-    CPU_RUNNING,
-    CPU_SLEEPING,
-    CPU_EXITED,  /* CLI, then SLEEP or a jump to itself; the status is in r24 */
-    CPU_FAULTED, /* pc is at an illegal opcode */
-};
+#include "base/cpu_status.h"
+#include "base/probe.h"
 
 enum cpu_flag { FLAG_C, FLAG_Z, FLAG_N, FLAG_V, FLAG_S, FLAG_H, FLAG_T, FLAG_I };
 
@@ -65,33 +59,18 @@ struct cpu_bus {
     void *context;
     struct bus_reading (*read)(void *context, uint16_t address);
     void (*write)(void *context, uint16_t address, uint8_t value);
-    void (*diagnose)(void *context, enum diagnostic_id id, uint16_t address);
+    void (*diagnose)(void *context, uint32_t id, uint16_t address);
 };
-
-/* Sees everything that the core does, and so turns the fast path off. Any function may be NULL. */
-struct cpu_observer {
-    void *context;
-    /* Before the instruction at `pc`. Returning true stops the run with it not executed. */
-    bool (*fetch)(void *context, uint16_t pc);
-    /* A data access by the current instruction or interrupt entry, after it took place. */
-    void (*access)(void *context, uint16_t address, uint8_t value, bool is_write);
-    void (*retire)(void *context, uint16_t pc, uint32_t cycles);
-    /* After the core has entered `vector`, leaving the instruction at `from_pc` for later. */
-    void (*interrupt)(void *context, uint8_t vector, uint16_t from_pc, uint32_t cycles);
-};
-
-#define CPU_MAX_OBSERVERS 12
 
 struct cpu {
     struct cpu_state *state;
     struct avr_t *simavr;
     struct cpu_bus bus;
     struct instruction decoded[PROGRAM_WORDS];
-    struct cpu_observer observers[CPU_MAX_OBSERVERS];
-    uint32_t observer_count;
+    const struct probes *probes;
     uint32_t ticks_per_cycle;
     uint64_t deadline;
-    bool stopped_by_observer;
+    bool stopped_by_probe;
 
     /* Off until the chip has set up both streams. */
     bool may_use_fast_path;
@@ -103,7 +82,7 @@ struct cpu {
 
 /* `state` must be zeroed and outlive the core, which starts held. Returns false without memory. */
 bool cpu_init(struct cpu *cpu, struct cpu_state *state, struct cpu_bus bus,
-              uint32_t ticks_per_cycle, uint64_t seed);
+              const struct probes *probes, uint32_t ticks_per_cycle, uint64_t seed);
 void cpu_destroy(struct cpu *cpu);
 
 /* Holds the core at address 0 with SP and SREG cleared. Both RAMs are kept. */
@@ -115,8 +94,8 @@ void cpu_write_program(struct cpu *cpu, uint16_t address, uint8_t value);
 /* Call after copying another state over this core's. */
 void cpu_state_replaced(struct cpu *cpu);
 
-/* Runs every instruction that starts before `deadline`, unless the firmware exits or faults, or an
- * observer stops it. */
+/* Runs every instruction that starts before `deadline`, unless the firmware exits or faults, or a
+ * probe stops it. */
 void cpu_run(struct cpu *cpu, uint64_t deadline);
 
 /* Lets the bus end the current cpu_run() sooner. */
@@ -126,21 +105,13 @@ static inline void cpu_shorten_run(struct cpu *cpu, uint64_t deadline)
         cpu->deadline = deadline;
 }
 
-/* Returns false when there is no room. Removal is by context. */
-bool cpu_add_observer(struct cpu *cpu, struct cpu_observer observer);
-void cpu_remove_observer(struct cpu *cpu, const void *context);
-
-/* CPU clocks since the first instruction, those spent asleep or in reset included. */
-uint64_t cpu_cycles(const struct cpu *cpu);
-
-/* The most bytes that the stack has reached below the top of RAM. */
-uint32_t cpu_stack_depth(const struct cpu_state *state);
+struct cpu_status cpu_status(const struct cpu *cpu);
 
 /* Whether the core itself holds this data address, and access to those without side effects. */
 static inline bool cpu_owns(uint16_t address)
 {
     return (address >= RAM_START && address < RAM_END) || address < IO_START ||
-           (address >= REG_SPL && address <= REG_SREG);
+           (address >= AVR_SPL && address <= AVR_SREG);
 }
 uint8_t cpu_peek(const struct cpu_state *state, uint16_t address);
 void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value);
@@ -151,7 +122,7 @@ static inline uint16_t cpu_word(const struct cpu_state *state, uint32_t low_addr
     return (uint16_t)(state->data[low_address] | state->data[low_address + 1] << 8);
 }
 
-static inline uint16_t cpu_program_word(const struct cpu_state *state, uint16_t pc)
+static inline uint16_t program_word(const uint8_t *program, uint16_t pc)
 {
-    return (uint16_t)(state->program[pc & PC_MASK] | state->program[(pc & PC_MASK) + 1] << 8);
+    return (uint16_t)(program[pc & PC_MASK] | program[(pc & PC_MASK) + 1] << 8);
 }

@@ -1,7 +1,5 @@
 #include "avr/disassembly.h"
 
-#include "at76c402/registers.h"
-
 #include <stdio.h>
 
 /* d, r: registers. b: the bit number in r. k: a constant. t: a target. a: a data address.
@@ -39,7 +37,8 @@ static const char *mnemonic(struct instruction in)
     return instruction_mnemonic(in.operation);
 }
 
-static int print_operand(char *text, size_t size, char letter, struct instruction in)
+static int print_operand(char *text, size_t size, char letter, struct instruction in,
+                         const struct register_table *registers)
 {
     switch (letter) {
     case 'd':
@@ -51,8 +50,8 @@ static int print_operand(char *text, size_t size, char letter, struct instructio
         return snprintf(text, size, "0x%02x", in.k);
     case 'a':
     case 't':
-        if (letter == 'a' && register_at(in.k))
-            return snprintf(text, size, "%s", register_at(in.k)->name);
+        if (letter == 'a' && register_find(registers, in.k))
+            return snprintf(text, size, "%s", register_find(registers, in.k)->name);
         return snprintf(text, size, "0x%04x", in.k);
     case 'p':
         return snprintf(text, size, "%c", 'X' + (in.r - 26) / 2);
@@ -63,10 +62,10 @@ static int print_operand(char *text, size_t size, char letter, struct instructio
     }
 }
 
-const char *disassemble(struct instruction in, char text[DISASSEMBLY_BYTES])
+void disassemble(struct instruction in, const struct register_table *registers, char *text,
+                 size_t size)
 {
-    int used = snprintf(text, DISASSEMBLY_BYTES, "%s", mnemonic(in));
+    int used = snprintf(text, size, "%s", mnemonic(in));
     for (const char *letter = operand_pattern(in.operation); *letter; letter++)
-        used += print_operand(text + used, (size_t)(DISASSEMBLY_BYTES - used), *letter, in);
-    return text;
+        used += print_operand(text + used, size - (size_t)used, *letter, in, registers);
 }

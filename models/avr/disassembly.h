@@ -2,8 +2,7 @@
 #pragma once
 
 #include "avr/instruction.h"
+#include "base/register_table.h"
 
-#define DISASSEMBLY_BYTES 48
-
-/* Returns `text`. */
-const char *disassemble(struct instruction in, char text[DISASSEMBLY_BYTES]);
+void disassemble(struct instruction in, const struct register_table *registers, char *text,
+                 size_t size);

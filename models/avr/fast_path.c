@@ -1,8 +1,9 @@
 #include "avr/fast_path.h"
 
-#include "at76c402/registers.h"
 #include "avr/fast_alu.h"
 #include "base/ticks.h"
+
+#include <stddef.h>
 
 #define LONGEST_COPY 16
 
@@ -259,14 +260,14 @@ FAST_INLINE bool copy(struct run *run)
 
 FAST_INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes)
 {
-    const uint32_t sp = cpu_word(state, REG_SPL);
+    const uint32_t sp = cpu_word(state, AVR_SPL);
     if (sp >= RAM_END || sp + 1 < state->stack_floor + bytes)
         return false;
     for (uint32_t i = 0; i < bytes; i++) {
         state->data[sp - i] = (uint8_t)(value >> (8 * i));
         state->ram_written[sp - i - RAM_START] = true;
     }
-    set_word(state, REG_SPL, sp - bytes);
+    set_word(state, AVR_SPL, sp - bytes);
     if (sp - bytes < state->lowest_sp)
         state->lowest_sp = (uint16_t)(sp - bytes);
     return true;
@@ -274,14 +275,14 @@ FAST_INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes)
 
 FAST_INLINE bool pop(struct cpu_state *state, uint32_t *value, uint32_t bytes)
 {
-    const uint32_t sp = cpu_word(state, REG_SPL);
+    const uint32_t sp = cpu_word(state, AVR_SPL);
     *value = 0;
     for (uint32_t at = sp + 1; at <= sp + bytes; at++) {
         if (at - RAM_START >= RAM_BYTES || !state->ram_written[at - RAM_START])
             return false;
         *value = *value << 8 | state->data[at];
     }
-    set_word(state, REG_SPL, sp + bytes);
+    set_word(state, AVR_SPL, sp + bytes);
     return true;
 }
 

@@ -185,3 +185,15 @@ const char *instruction_mnemonic(enum operation operation)
         encoding++;
     return encoding->mnemonic;
 }
+
+enum flow instruction_flow(struct instruction in, uint16_t pc)
+{
+    if (in.operation == OP_RET || in.operation == OP_RETI)
+        return in.operation == OP_RET ? FLOW_RETURN : FLOW_INTERRUPT_RETURN;
+    if (in.operation == OP_BRBS || in.operation == OP_BRBC || instruction_is_skip(in.operation))
+        return FLOW_BRANCH;
+    /* Compilers use an RCALL of the next instruction to make room for two bytes of locals. */
+    const bool calls = in.operation == OP_CALL || in.operation == OP_ICALL ||
+                       (in.operation == OP_RCALL && in.k != pc + 2);
+    return calls ? FLOW_CALL : FLOW_ON;
+}

@@ -1,8 +1,7 @@
 /* What a program word is, on the classic AVR core: -mmcu=avr3 plus plain ELPM. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/probe.h"
 
 /* Aliases (LSL, CLR, BREQ, SEI, ...) decode as the instruction that they stand for. */
 enum operation {
@@ -93,6 +92,8 @@ struct instruction {
 
 /* Decodes `word` as found at byte address `pc`, with `next_word` after it. */
 struct instruction instruction_decode(uint16_t pc, uint16_t word, uint16_t next_word);
+
+enum flow instruction_flow(struct instruction in, uint16_t pc);
 
 /* The lower-case mnemonic. */
 const char *instruction_mnemonic(enum operation operation);

@@ -7,16 +7,10 @@
 #define PC_MASK (PROGRAM_BYTES - 2)
 
 #define IO_START 0x0020
+#define AVR_SPL 0x005D
+#define AVR_SPH 0x005E
+#define AVR_SREG 0x005F
 #define IO_END 0x0060
 #define RAM_START 0x0800
 #define RAM_BYTES 2048
 #define RAM_END (RAM_START + RAM_BYTES)
-
-/* Vector n is at byte address 4n. A lower number wins. */
-enum vector {
-    VECTOR_USB = 1,
-    VECTOR_SUSPEND_RESUME = 2,
-    VECTOR_PARALLEL = 5,
-    VECTOR_EXTERNAL = 6,
-    VECTOR_COUNT = 8
-};

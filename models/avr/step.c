@@ -3,8 +3,6 @@
  * will read from the bus is staged in that array; afterwards, what it wrote is passed on. */
 #include "avr/step.h"
 
-#include "at76c402/registers.h"
-
 #include <sim_avr.h>
 #include <sim_core.h>
 #include <stdlib.h>
@@ -59,7 +57,7 @@ void step_destroy_core(struct cpu *cpu)
 
 static struct accesses accesses_of(const struct cpu_state *state, struct instruction in)
 {
-    const uint16_t sp = cpu_word(state, REG_SPL);
+    const uint16_t sp = cpu_word(state, AVR_SPL);
     switch (in.operation) {
     case OP_IN:
     case OP_LDS:
@@ -105,11 +103,11 @@ static bool is_ram(uint16_t address)
 
 static void report_access(const struct cpu *cpu, uint16_t address, uint8_t value, bool is_write)
 {
-    for (uint32_t i = 0; i < cpu->observer_count; i++) {
-        const struct cpu_observer *observer = &cpu->observers[i];
-        if (observer->access)
-            observer->access(observer->context, address, value, is_write);
-    }
+    if (!cpu->probes->watch_cpu)
+        return;
+    const struct cpu_access access = {cpu->state->now, cpu->state->pc, address,
+                                      value,           is_write,       !cpu_owns(address)};
+    PROBES_TELL(cpu->probes, access, &access);
 }
 
 static void stage_read(struct cpu *cpu, uint16_t address)
@@ -124,7 +122,7 @@ static void stage_read(struct cpu *cpu, uint16_t address)
 
 static void unstage(struct cpu_state *state, uint16_t address)
 {
-    if (!cpu_owns(address) || address == REG_SREG)
+    if (!cpu_owns(address) || address == AVR_SREG)
         state->data[address] = 0;
 }
 
@@ -141,8 +139,8 @@ static void commit_write(struct cpu *cpu, uint16_t address, bool is_push)
     unstage(state, address);
 
     /* Compilers write SPH first, so SP is whole again once SPL is written. */
-    const uint16_t sp = cpu_word(state, REG_SPL);
-    if ((is_push || address == REG_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp) {
+    const uint16_t sp = cpu_word(state, AVR_SPL);
+    if ((is_push || address == AVR_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp) {
         state->lowest_sp = sp;
         /* A function makes room for its locals by moving SP, with no push. */
         if (!is_push && sp + 1 < state->stack_floor)
@@ -202,7 +200,7 @@ uint32_t step_instruction(struct cpu *cpu)
     case OP_ILLEGAL:
         state->mode = CPU_FAULTED;
         cpu->bus.diagnose(cpu->bus.context, DIAG_ILLEGAL_OPCODE,
-                          cpu_program_word(state, state->pc));
+                          program_word(state->program, state->pc));
         return 0;
     case OP_SLEEP: /* simavr would wait on the wall clock */
         state->mode = CPU_SLEEPING;
@@ -230,7 +228,7 @@ uint32_t step_instruction(struct cpu *cpu)
 uint32_t step_enter_interrupt(struct cpu *cpu, uint8_t vector)
 {
     struct cpu_state *state = cpu->state;
-    const uint16_t sp = cpu_word(state, REG_SPL);
+    const uint16_t sp = cpu_word(state, AVR_SPL);
     _avr_push_addr(cpu->simavr, state->pc);
     commit(cpu, (struct accesses){.address = sp, .writes = 2, .is_push = true});
     state->flags[FLAG_I] = 0;

@@ -7,27 +7,22 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum diagnostic_id {
+/* The kinds that cores and parts raise. A machine numbers its own from DIAG_FIRST_OWN, and has a
+ * table with a name and advice for each kind that it can raise. */
+enum {
     DIAG_NONE,
     DIAG_ILLEGAL_OPCODE,
-    DIAG_UNMAPPED_ACCESS,
-    DIAG_READ_ONLY_WRITE,
-    DIAG_WRITE_ONLY_READ,
     DIAG_UNINITIALIZED_READ,
     DIAG_STACK_OVERFLOW,
-    DIAG_WINDOW_RANGE,
-    DIAG_BLADE_RANGE,
-    DIAG_LINE_MULTIPLIER,
-    DIAG_FIFO_OVERFLOW,
-    DIAG_FIFO_UNDERRUN,
-    DIAG_READ_LINE_IDLE,
-    DIAG_POWERED_DOWN,
-    DIAG_USB_FIFO_OVERRUN,
     DIAG_FLASH_BUSY,
     DIAG_UNSPECIFIED,
-    DIAG_LCD_DC,
-    DIAG_LCD_FRAME_RATE,
-    DIAG_COUNT
+    DIAG_FIRST_OWN,
+    DIAG_LIMIT = 64
+};
+
+struct diagnostic_kind {
+    const char *name;   /* the id as users see it, such as "fifo-underrun" */
+    const char *advice; /* one sentence on what happened and what to change */
 };
 
 /* Once this many places are known, only kinds not yet seen get an entry of their own; the rest
@@ -37,22 +32,16 @@ enum diagnostic_id {
 struct diagnostic {
     uint64_t first_tick;
     uint64_t count;
-    enum diagnostic_id id;
+    uint32_t id;
     uint16_t pc;      /* byte address of the instruction to blame */
     uint16_t address; /* the data address first involved; for an illegal opcode, the opcode */
 };
 
 struct diagnostic_log {
-    struct diagnostic entries[DIAGNOSTIC_PLACES + DIAG_COUNT];
+    struct diagnostic entries[DIAGNOSTIC_PLACES + DIAG_LIMIT];
     uint32_t count;
 };
 
 /* Returns the entry that was counted. */
-const struct diagnostic *diagnostic_log_add(struct diagnostic_log *log, enum diagnostic_id id,
-                                            uint64_t tick, uint16_t pc, uint16_t address);
-
-/* The id as users see it, such as "fifo-underrun". */
-const char *diagnostic_name(enum diagnostic_id id);
-
-/* One sentence on what happened and what to change. */
-const char *diagnostic_advice(enum diagnostic_id id);
+const struct diagnostic *diagnostic_log_add(struct diagnostic_log *log, uint32_t id, uint64_t tick,
+                                            uint16_t pc, uint16_t address);

@@ -1,56 +1,80 @@
-/* Probes: how the board, the hosts and the tools watch the chip. For instructions and data
- * accesses, see struct cpu_observer. */
+/* Probes: how tools watch a machine. What a machine is made of is wired without them, so a run is
+ * the same with any list of probes, or none. */
 #pragma once
 
-#include "at76c402/sensor/readout.h"
 #include "base/diagnostics.h"
-#include "usb/sie.h"
-
-/* Pins, and inner levels worth watching. */
-enum chip_signal {
-    SIGNAL_GPIO,        /* the eight pins' levels */
-    SIGNAL_GPIO_DRIVEN, /* those that the chip drives */
-    SIGNAL_UART_TX,
-    SIGNAL_UART_RX,
-    SIGNAL_INT_PIN,
-    SIGNAL_RESET_PIN, /* 0 holds the chip */
-    SIGNAL_EE_PRGM,   /* 0 holds the chip */
-    SIGNAL_LED,       /* illumination, 0 to 255 */
-    SIGNAL_INDICATOR,
-    SIGNAL_CLOCK_OUT_HZ,
-    SIGNAL_SPI_CS, /* 0 selects */
-    SIGNAL_SPI_READY,
-    SIGNAL_ROW_PHASE, /* enum row_phase */
-    SIGNAL_RESET_ROW, /* the row that the blade reset last */
-    SIGNAL_SELECT_ROW,
-    SIGNAL_FIFO_LEVEL, /* bytes; brought up to date when a side is filled or drained */
-    SIGNAL_INTERRUPTS, /* bit n is request n */
-    SIGNAL_IN_RESET,
-    SIGNAL_OSCILLATOR,
-    SIGNAL_USB_LINE,    /* enum usb_line */
-    SIGNAL_USB_ENABLED, /* endpoint 0 is */
-    SIGNAL_USB_SUSPENDED,
-    SIGNAL_USB_WAKE_UP,     /* the chip drives K */
-    SIGNAL_PARALLEL_STATUS, /* PP_STAT_AVR; in parallel-port mode only */
-    SIGNAL_COUNT
-};
 
 #define SIGNAL_BIT(signal) (UINT32_C(1) << (signal))
+#define PROBE_LIMIT 24
 
-/* What the host drives between packets. */
-enum usb_line { USB_LINE_IDLE, USB_LINE_RESET, USB_LINE_RESUME };
+struct line_signal;
+struct usb_packet;
+
+/* What an instruction does to the flow of control. */
+enum flow { FLOW_ON, FLOW_BRANCH, FLOW_CALL, FLOW_RETURN, FLOW_INTERRUPT, FLOW_INTERRUPT_RETURN };
+
+/* An instruction that has run, or the entry to an interrupt that left the one at `pc` for later. */
+struct cpu_step {
+    uint64_t tick; /* on which it began */
+    uint32_t cycles;
+    enum flow flow;
+    bool is_taken; /* of FLOW_BRANCH, which is any conditional branch or skip */
+    uint8_t vector;
+    uint16_t pc;
+    uint16_t next_pc;
+    uint16_t sp; /* afterwards */
+};
+
+/* A data access by the step at `pc`, after it took place. */
+struct cpu_access {
+    uint64_t tick;
+    uint16_t pc;
+    uint16_t address;
+    uint8_t value;
+    bool is_write;
+    bool is_on_bus; /* not RAM, nor one of the core's own registers */
+};
 
 /* Any function may be NULL. Things that last are reported when they begin. */
-struct chip_probe {
+struct probe {
     void *context;
     uint32_t signals; /* SIGNAL_BIT of each signal to report */
-    void (*signal)(void *context, uint64_t tick, enum chip_signal signal, uint32_t value);
-    void (*row)(void *context, const struct row_sample *sample);
+    void (*signal)(void *context, uint64_t tick, uint32_t signal, uint32_t value);
+    void (*row)(void *context, const void *sample); /* of the machine's own type */
     void (*diagnostic)(void *context, const struct diagnostic *entry);
-    void (*spi_byte)(void *context, uint64_t tick, uint64_t bit_ticks, uint8_t to_memory,
-                     uint8_t from_memory);
+    void (*serial)(void *context, uint8_t byte);
+    /* What a host or a part of the board saw. `source` is such as "usb" or "lcd". */
+    void (*note)(void *context, uint64_t tick, const char *source, const char *text);
+    void (*spi_byte)(void *context, uint64_t tick, uint64_t bit_ticks, uint8_t out, uint8_t in);
     /* In order, but up to a packet ahead of `tick`. `damaged` is what was really on the wire if a
      * fault was injected (nothing at all, for a dropped packet), else NULL. */
     void (*usb_packet)(void *context, uint64_t tick, const struct usb_packet *packet,
                        bool from_host, const struct line_signal *damaged);
+
+    /* These see all that the core does, and so slow it down. `fetch` comes before the instruction
+     * at `pc`; returning true stops the run with it not executed. */
+    bool (*fetch)(void *context, uint16_t pc);
+    void (*access)(void *context, const struct cpu_access *access);
+    void (*step)(void *context, const struct cpu_step *step);
 };
+
+struct probes {
+    struct probe list[PROBE_LIMIT];
+    uint32_t count;
+    uint32_t signals;
+    bool watch_usb;
+    bool watch_cpu;
+};
+
+/* A tool has at most two, so there is always room. Removal is by context. */
+void probes_add(struct probes *probes, struct probe probe);
+void probes_remove(struct probes *probes, const void *context);
+
+void probes_tell_signal(const struct probes *probes, uint64_t tick, uint32_t signal,
+                        uint32_t value);
+
+/* Calls `function` of each probe that has one. */
+#define PROBES_TELL(probes, function, ...)                                                   \
+    for (const struct probe *told = (probes)->list; told < (probes)->list + (probes)->count; \
+         told++)                                                                             \
+    told->function ? told->function(told->context, __VA_ARGS__) : (void)0

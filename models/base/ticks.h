@@ -1,32 +1,14 @@
-/* The one time base: ticks of the 48 MHz master clock, counted from power-on. */
+/* Time is counted from power-on, in ticks of a machine's own clock. */
 #pragma once
 
 #include <stdint.h>
 
-#define TICKS_PER_US UINT64_C(48)
-#define TICKS_PER_MS UINT64_C(48000)
-#define TICKS_PER_SECOND UINT64_C(48000000)
 #define TICKS_NEVER UINT64_MAX
 
-static inline double ticks_to_seconds(uint64_t ticks)
-{
-    return (double)ticks / (double)TICKS_PER_SECOND;
-}
-
-static inline double ticks_to_us(uint64_t ticks)
-{
-    return (double)ticks / (double)TICKS_PER_US;
-}
-
 /* Rounds to the nearest tick. `seconds` must not be negative. */
-static inline uint64_t ticks_from_seconds(double seconds)
+static inline uint64_t ticks_at_rate(double seconds, uint64_t ticks_per_second)
 {
-    return ((uint64_t)(seconds * (double)(2 * TICKS_PER_SECOND)) + 1) / 2;
-}
-
-static inline uint64_t ticks_from_us(double us)
-{
-    return ticks_from_seconds(us * 1e-6);
+    return ((uint64_t)(seconds * (double)(2 * ticks_per_second)) + 1) / 2;
 }
 
 static inline uint64_t ticks_min(uint64_t a, uint64_t b)

@@ -50,7 +50,7 @@ uint32_t dataflash_header_bytes(uint8_t opcode)
     return commands[opcode].header_bytes ? commands[opcode].header_bytes : ADDRESSED_HEADER_BYTES;
 }
 
-enum diagnostic_id dataflash_refusal(const struct dataflash *flash, uint8_t opcode, uint64_t now)
+uint32_t dataflash_refusal(const struct dataflash *flash, uint8_t opcode, uint64_t now)
 {
     const struct command *command = &commands[opcode];
     if (command->header_bytes == 0)
@@ -130,7 +130,7 @@ bool dataflash_deselect(struct dataflash *flash, uint8_t *array, uint64_t now,
     if (!is_complete || command->action == NO_ACTION)
         return false;
     const double seconds = act(flash, command, array + page_start(flash), config);
-    flash->busy_until = now + ticks_from_seconds(seconds);
+    flash->busy_until = now + ticks_at_rate(seconds, config->ticks_per_second);
     flash->locked_buffer = command->buffer;
     return command->action == ERASE_AND_PROGRAM || command->action == PROGRAM;
 }

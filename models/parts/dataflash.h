@@ -37,7 +37,7 @@ void dataflash_power_on(struct dataflash *flash);
 uint32_t dataflash_header_bytes(uint8_t opcode);
 
 /* Why a command that began now would be ignored, or DIAG_NONE. */
-enum diagnostic_id dataflash_refusal(const struct dataflash *flash, uint8_t opcode, uint64_t now);
+uint32_t dataflash_refusal(const struct dataflash *flash, uint8_t opcode, uint64_t now);
 
 /* Exchanges one byte while chip select is low. */
 uint8_t dataflash_exchange(struct dataflash *flash, const uint8_t *array, uint8_t in, uint64_t now);

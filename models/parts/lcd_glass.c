@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-/* Long enough that a digit changing in mid-cycle does not look like DC. */
-#define DC_WINDOW (1000 * TICKS_PER_MS)
-
 static void integrate(struct lcd_glass *glass, uint32_t common_pin, uint64_t now)
 {
     const uint64_t ticks = now - glass->updated_tick;
@@ -54,14 +51,17 @@ struct lcd_faults lcd_glass_update(struct lcd_glass *glass, const struct lcd_con
 
     struct lcd_faults faults = {0};
     const uint64_t length = now - glass->cycle_start;
-    if (length == 0 || (!common_rose && length < LCD_LONGEST_CYCLE))
+    if (length == 0 || (!common_rose && now < lcd_glass_cycle_end(glass, config)))
         return faults;
 
     show_cycle(glass, config, length);
     /* Up to the first rise, it is not known how long the glass has been driven. */
     const bool is_whole = glass->cycle_began_on_edge || !common_rose;
-    faults.slow = is_whole && glass->shown && ticks_to_seconds(length) * config->min_frame_hz > 1;
-    faults.dc = now - glass->dc_start >= DC_WINDOW && end_dc_window(glass, config, now);
+    faults.slow = is_whole && glass->shown &&
+                  (double)length / (double)config->ticks_per_second * config->min_frame_hz > 1;
+    /* A second is long enough that a digit changing in mid-cycle does not look like DC. */
+    faults.dc =
+        now - glass->dc_start >= config->ticks_per_second && end_dc_window(glass, config, now);
     glass->cycle_start = now;
     glass->cycle_began_on_edge = common_rose;
     return faults;

@@ -3,7 +3,7 @@
  *    -a-      One pin is the common; the other seven, in rising order, are segments a to g.
  *   f   b     A segment sees the voltage between its pin and the common, and none if either floats.
  *    -g-      It shows when that voltage's rms over one cycle of the common passes a threshold.
- *   e   c     A cycle runs from one rise of the common to the next, or for LCD_LONGEST_CYCLE.
+ *   e   c     A cycle runs from one rise of the common to the next, or for a quarter second.
  *    -d-
  *
  * Not modelled: the crystal's response time, contrast and multiplexed drive.
@@ -15,9 +15,9 @@
 #include <stdbool.h>
 
 #define LCD_SEGMENTS 7
-#define LCD_LONGEST_CYCLE (250 * TICKS_PER_MS)
 
 struct lcd_config {
+    uint64_t ticks_per_second;
     bool fitted;
     uint32_t common_pin;
     double supply_v;
@@ -43,7 +43,13 @@ struct lcd_faults {
     bool slow;
 };
 
-/* Call when the pins change, and at cycle_start + LCD_LONGEST_CYCLE. */
+static inline uint64_t lcd_glass_cycle_end(const struct lcd_glass *glass,
+                                           const struct lcd_config *config)
+{
+    return glass->cycle_start + config->ticks_per_second / 4;
+}
+
+/* Call when the pins change, and at lcd_glass_cycle_end(). */
 struct lcd_faults lcd_glass_update(struct lcd_glass *glass, const struct lcd_config *config,
                                    uint8_t levels, uint8_t driven, uint64_t now);
 

@@ -27,9 +27,10 @@ uint8_t serial_memory_exchange(struct serial_memory *memory, const struct memory
 void serial_memory_deselect(struct serial_memory *memory, const struct memory_config *config,
                             uint64_t now)
 {
-    const bool wrote = config->kind == MEMORY_EEPROM
-                           ? eeprom_deselect(&memory->eeprom, memory->array, now,
-                                             ticks_from_seconds(config->eeprom_write_s))
-                           : dataflash_deselect(&memory->dataflash, memory->array, now, config);
+    const bool wrote =
+        config->kind == MEMORY_EEPROM
+            ? eeprom_deselect(&memory->eeprom, memory->array, now,
+                              ticks_at_rate(config->eeprom_write_s, config->ticks_per_second))
+            : dataflash_deselect(&memory->dataflash, memory->array, now, config);
     memory->array_writes += wrote;
 }

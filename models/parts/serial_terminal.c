@@ -2,19 +2,20 @@
 
 #define STOP_BIT 9
 
-static uint64_t half_bits_after(uint64_t start_tick, uint32_t half_bits, uint32_t baud)
+static uint64_t half_bits_after(uint64_t start_tick, uint32_t half_bits, struct serial_speed speed)
 {
-    return start_tick + half_bits * TICKS_PER_SECOND / (2 * (uint64_t)baud);
+    return start_tick + half_bits * speed.ticks_per_second / (2 * (uint64_t)speed.baud);
 }
 
-uint64_t serial_receiver_start(struct serial_receiver *receiver, uint32_t baud, uint64_t now)
+uint64_t serial_receiver_start(struct serial_receiver *receiver, struct serial_speed speed,
+                               uint64_t now)
 {
     *receiver = (struct serial_receiver){.start_tick = now};
-    return half_bits_after(now, 1, baud);
+    return half_bits_after(now, 1, speed);
 }
 
-uint64_t serial_receiver_sample(struct serial_receiver *receiver, uint32_t baud, bool level,
-                                enum serial_result *result)
+uint64_t serial_receiver_sample(struct serial_receiver *receiver, struct serial_speed speed,
+                                bool level, enum serial_result *result)
 {
     *result = SERIAL_NOTHING;
     if (receiver->bit == STOP_BIT) {
@@ -24,7 +25,7 @@ uint64_t serial_receiver_sample(struct serial_receiver *receiver, uint32_t baud,
     if (receiver->bit == 0 && level)
         return TICKS_NEVER; /* a glitch, not a start bit */
     receiver->byte = (uint8_t)(receiver->byte >> 1 | (level ? 0x80 : 0));
-    return half_bits_after(receiver->start_tick, 2 * ++receiver->bit + 1, baud);
+    return half_bits_after(receiver->start_tick, 2 * ++receiver->bit + 1, speed);
 }
 
 bool serial_sender_queue(struct serial_sender *sender, uint8_t byte)
@@ -35,7 +36,8 @@ bool serial_sender_queue(struct serial_sender *sender, uint8_t byte)
     return true;
 }
 
-uint64_t serial_sender_step(struct serial_sender *sender, uint32_t baud, uint64_t now, bool *level)
+uint64_t serial_sender_step(struct serial_sender *sender, struct serial_speed speed, uint64_t now,
+                            bool *level)
 {
     *level = true;
     if (sender->sent == sender->queued)
@@ -45,7 +47,7 @@ uint64_t serial_sender_step(struct serial_sender *sender, uint32_t baud, uint64_
     const uint32_t frame =
         1U << STOP_BIT | (uint32_t)sender->queue[sender->sent % SERIAL_QUEUE_BYTES] << 1;
     *level = (frame >> sender->bit) & 1;
-    const uint64_t next = half_bits_after(sender->start_tick, 2 * ++sender->bit, baud);
+    const uint64_t next = half_bits_after(sender->start_tick, 2 * ++sender->bit, speed);
     if (sender->bit > STOP_BIT) {
         sender->bit = 0;
         sender->sent++;

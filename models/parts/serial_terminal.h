@@ -12,6 +12,11 @@
 
 #define SERIAL_QUEUE_BYTES 4096
 
+struct serial_speed {
+    uint64_t ticks_per_second;
+    uint32_t baud;
+};
+
 struct serial_receiver {
     uint64_t start_tick;
     uint32_t bit; /* 0 start, 1-8 data, 9 stop */
@@ -29,14 +34,16 @@ struct serial_sender {
 enum serial_result { SERIAL_NOTHING, SERIAL_BYTE, SERIAL_FRAMING_ERROR };
 
 /* The line fell while the receiver was idle. */
-uint64_t serial_receiver_start(struct serial_receiver *receiver, uint32_t baud, uint64_t now);
+uint64_t serial_receiver_start(struct serial_receiver *receiver, struct serial_speed speed,
+                               uint64_t now);
 
 /* After SERIAL_BYTE the byte is in receiver->byte. */
-uint64_t serial_receiver_sample(struct serial_receiver *receiver, uint32_t baud, bool level,
-                                enum serial_result *result);
+uint64_t serial_receiver_sample(struct serial_receiver *receiver, struct serial_speed speed,
+                                bool level, enum serial_result *result);
 
 /* Returns false if the queue is full. */
 bool serial_sender_queue(struct serial_sender *sender, uint8_t byte);
 
 /* Gives the level to drive from now on. */
-uint64_t serial_sender_step(struct serial_sender *sender, uint32_t baud, uint64_t now, bool *level);
+uint64_t serial_sender_step(struct serial_sender *sender, struct serial_speed speed, uint64_t now,
+                            bool *level);

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #define USB_MAX_PAYLOAD 64
-#define USB_TICKS_PER_BIT UINT64_C(4)
+#define USB_BITS_PER_SECOND 12000000
 
 enum usb_pid {
     PID_NONE = 0x0, /* no packet */

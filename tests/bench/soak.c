@@ -19,7 +19,7 @@ START_TEST(an_hour_has_no_torn_frame_no_drift_and_no_growth)
 {
     struct machine *machine =
         boot(bundled("camera"), ASSIGNMENTS("scene=chart", "host.error_rate=0.0005"));
-    const struct usb_host *host = &machine->world.usb.host;
+    const struct usb_host *host = &at76_of(machine)->world.usb.host;
     for (int settling = 0; settling < 20; settling++)
         next_intact_frame(machine);
     const uint64_t first_sof_tick = host->next_sof_tick - host->frames * TICKS_PER_MS;
@@ -37,7 +37,7 @@ START_TEST(an_hour_has_no_torn_frame_no_drift_and_no_growth)
         previous_tick = tick;
         frames++;
     }
-    const uint64_t dropped = machine->world.usb.camera.stream.dropped;
+    const uint64_t dropped = at76_of(machine)->world.usb.camera.stream.dropped;
     printf("%" PRIu64 " frames, %" PRIu64 " dropped; %" PRIu64
            " damaged packets; memory grew by %ld KiB\n",
            frames, dropped, host->wire.damaged_packets, peak_kilobytes() - kilobytes);
@@ -52,7 +52,7 @@ START_TEST(an_hour_has_no_torn_frame_no_drift_and_no_growth)
     const double expected = rows * errors_a_row * errors_a_row / 2;
     ck_assert_double_eq_tol((double)dropped, expected, 4 * sqrt(expected));
     ck_assert_int_lt(peak_kilobytes() - kilobytes, 256);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }
 END_TEST

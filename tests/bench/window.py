@@ -32,9 +32,10 @@ xvfb = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x840x24", "-nolisten", "
 with subprocess.Popen(xvfb, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
     try:
         display = {**os.environ, "DISPLAY": ":" + server.stdout.readline().strip()}
-        print("| Scene, in the window | Frames | Times real time | Share of one core |\n|---|---|---|---|")
-        for name in SCENES:
-            frames, speed, share = measure(name, display)
-            print(f"| `{name}` | {frames} | {speed:.2f} | {share:.0%} |", flush=True)
+        runs = {name: measure(name, display) for name in SCENES}
+        slowest = min(runs, key=lambda name: runs[name][1])
+        shares = sorted(share for _, _, share in runs.values())
+        print(f"The slowest, `{slowest}`, runs at {runs[slowest][1]:.2f} times real time. "
+              f"The scenes take {shares[0]:.0%} to {shares[-1]:.0%} of one core.")
     finally:
         server.terminate()

@@ -20,7 +20,7 @@ static struct firmware *random_program(struct input *input)
         program[at + 1] = (uint8_t)(word >> 8);
     }
     struct error error;
-    return firmware_parse(program, sizeof program, &error);
+    return firmware_parse(&at76_firmware, program, sizeof program, &error);
 }
 
 static void deliver_packet(struct chip *chip, struct input *input)
@@ -42,22 +42,22 @@ static void send_request(struct machine *machine, struct input *input)
     setup.value = input_word(input);
     setup.index = input_word(input);
     setup.length = input_byte(input);
-    usb_stack_request(&machine->world.usb, &machine->link, setup, data);
+    usb_stack_request(&at76_of(machine)->world.usb, &at76_of(machine)->link, setup, data);
 }
 
 static void disturb(struct machine *machine, struct input *input)
 {
-    struct chip *chip = &machine->chip;
+    struct chip *chip = &at76_of(machine)->chip;
     const uint8_t kind = input_byte(input) % 8;
     const uint16_t which = input_word(input);
     const uint8_t value = input_byte(input);
-    const struct register_info *info = register_by_index(which % 70);
+    const struct register_info *info = register_by_index(&chip_registers, which % 70);
     if (kind == 0) {
         deliver_packet(chip, input);
     } else if (kind == 1) {
         send_request(machine, input);
     } else if (kind == 2) {
-        const enum action_kind action = value % (ACTION_PARALLEL_RESET + 1);
+        const uint32_t action = value % (ACTION_PARALLEL_RESET + 1);
         const uint32_t subjects = action == ACTION_PIN ? PIN_EE_PRGM + 1 : 2;
         machine_act(machine, &(struct action){action, which % subjects, (which >> 8) % 2, {value}});
     } else if (kind == 3) {
@@ -76,18 +76,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct input input = {data, size};
     struct error error;
-    struct settings *settings = settings_create();
+    struct at76_settings *settings =
+        (struct at76_settings *)settings_create(machine_types[0], &error);
     const uint8_t options = input_byte(&input);
-    settings->chip.reference = options & 1;
+    settings->common.reference = options & 1;
     settings->chip.mode = (options & 6) == 6 ? MODE_PARALLEL : MODE_USB;
     settings->chip.memory.kind = options & 8 ? MEMORY_DATAFLASH : MEMORY_EEPROM;
     settings->board.lcd.fitted = options & 16;
     settings->chip.memory.spi_hz = 24e6;
     settings->host.reset_s = settings->host.reset_recovery_s = 1e-4;
-    struct machine *machine = machine_create(settings, &error);
-    free(settings);
-    machine_load_firmware(machine,
-                          options & 32 ? firmware_load("camera", &error) : random_program(&input));
+    struct machine *machine = machine_create(&settings->common, &error);
+    machine_load_firmware(machine, options & 32 ? firmware_load(&at76_firmware, "camera", &error)
+                                                : random_program(&input));
     machine_run(machine, 5 * TICKS_PER_MS);
     for (uint32_t step = 0; step < 200 && input.size > 0; step++)
         disturb(machine, &input);

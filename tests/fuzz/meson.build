@@ -22,21 +22,13 @@ foreach name : ['chip', 'firmware', 'picture', 'scene']
   executable('fuzz_' + name, name + '.c', kwargs: fuzzer)
 endforeach
 
-program_library = static_library(
-  'program',
-  program_sources,
-  c_args: '-Dmain=program_main',
-  dependencies: [core, program_dependencies],
-  build_by_default: false,
-)
 foreach name : ['gdb', 'usbip']
   executable(
     'fuzz_' + name,
     'server.c',
     c_args: '-DSERVER=' + name,
-    link_with: program_library,
     link_args: ['-fsanitize=fuzzer', '-Wl,--wrap=listener_open,--wrap=listener_accept'],
-    dependencies: [core, program_dependencies],
+    dependencies: program,
     build_by_default: false,
   )
 endforeach

@@ -1,7 +1,6 @@
 /* Settings and scene files, and the light of whatever scene they describe. */
 #include "fuzz.h"
-#include "machine/settings.h"
-#include "scene/renderer.h"
+#include "machine/machine.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,7 +20,7 @@ static void check_light(struct renderer *renderer, uint32_t row, double from_s, 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error;
-    struct settings *settings = settings_create();
+    struct settings *settings = settings_create(machine_types[0], &error);
     if (settings_parse(settings, data, size, "scene.ini", &error)) {
         for (uint32_t i = 0; i < settings->scene.layer_count; i++)
             settings->scene.layers[i].file[0] = 0; /* the fuzzer is not to open files */

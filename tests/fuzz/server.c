@@ -70,7 +70,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
     for (int slice = 0; slice < 25; slice++) {
         char replies[4096];
-        session_advance(&session, machine_now(session.machine) + TICKS_PER_MS);
+        session_advance(&session,
+                        machine_now(session.machine) + machine_ticks(session.machine, 1e-3));
         while (read(ends[1], replies, sizeof replies) > 0) {
         }
     }

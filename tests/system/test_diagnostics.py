@@ -117,7 +117,7 @@ class Diagnostics(BackgroundTest):
                 self.assertEqual((summary["stop"], summary["diagnostics"]), ("exit", []))
 
     def test_every_id_has_a_faulty_firmware_and_a_row_in_the_manual(self):
-        table = (SOURCE / "models/chip/diagnostics.c").read_text()
+        table = (SOURCE / "models/at76c402/diagnostic_kinds.c").read_text()
         ids = set(re.findall(r'\[DIAG_\w+\] = \{"([a-z-]+)"', table)) - {"none"}
         self.assertEqual(set(FAULTS), ids)
         manual = (SOURCE / "docs/debugging.md").read_text()

@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include "machine/settings_options.h"
+
 #include <spawn.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -15,7 +17,7 @@ static struct firmware *build(const char *script, const char *source)
     ck_assert_int_eq(posix_spawnp(&child, "sh", NULL, NULL, (char **)arguments, environ), 0);
     waitpid(child, &status, 0);
     struct error error;
-    struct firmware *firmware = firmware_load(path, &error);
+    struct firmware *firmware = firmware_load(&at76_firmware, path, &error);
     unlink(path);
     ck_assert_msg(status == 0 && firmware, "the test's firmware does not build");
     return firmware;
@@ -44,7 +46,7 @@ struct firmware *assemble(const char *source)
 struct firmware *bundled(const char *name)
 {
     struct error error;
-    struct firmware *firmware = firmware_load(name, &error);
+    struct firmware *firmware = firmware_load(&at76_firmware, name, &error);
     ck_assert_msg(firmware, "%s", error.message);
     return firmware;
 }
@@ -52,26 +54,25 @@ struct firmware *bundled(const char *name)
 struct machine *power_on(struct firmware *firmware, const char *const *assignments)
 {
     struct error error;
-    struct settings *settings = settings_create();
-    bool ok = settings_load_scene(settings, "flat", &error);
-    for (; ok && assignments && *assignments; assignments++) {
-        if (strcmp(*assignments, "ideal") == 0)
-            settings_make_ideal(settings);
-        else if (strcmp(*assignments, "reference") == 0)
-            settings->chip.reference = true;
-        else if (strncmp(*assignments, "scene=", 6) == 0)
-            ok = settings_load_scene(settings, *assignments + 6, &error);
+    const char *entries[32] = {"scene=flat"};
+    size_t count = 1;
+    bool is_reference = false;
+    for (; assignments && *assignments; assignments++) {
+        if (strcmp(*assignments, "reference") == 0)
+            is_reference = true;
         else
-            ok = settings_assign(settings, *assignments, &error);
+            entries[count++] = *assignments;
     }
-    struct machine *machine = ok ? machine_create(settings, &error) : NULL;
-    free(settings);
+    struct settings *settings = settings_from_entries(entries, NULL, &error);
+    ck_assert_msg(settings, "%s", error.message);
+    settings->reference = is_reference;
+    struct machine *machine = machine_create(settings, &error);
     ck_assert_msg(machine, "%s", error.message);
     machine_load_firmware(machine, firmware);
     return machine;
 }
 
-static void stop_at_release(void *context, uint64_t tick, enum chip_signal signal, uint32_t value)
+static void stop_at_release(void *context, uint64_t tick, uint32_t signal, uint32_t value)
 {
     (void)tick;
     (void)signal;
@@ -82,12 +83,12 @@ static void stop_at_release(void *context, uint64_t tick, enum chip_signal signa
 struct machine *boot(struct firmware *firmware, const char *const *assignments)
 {
     struct machine *machine = power_on(firmware, assignments);
-    struct chip *chip = &machine->chip;
-    chip_add_probe(chip, (struct chip_probe){.context = &chip,
-                                             .signals = SIGNAL_BIT(SIGNAL_IN_RESET),
-                                             .signal = stop_at_release});
+    struct chip *chip = &at76_of(machine)->chip;
+    probes_add(&machine->probes, (struct probe){.context = &chip,
+                                                .signals = SIGNAL_BIT(SIGNAL_IN_RESET),
+                                                .signal = stop_at_release});
     ck_assert_int_eq(machine_run(machine, 2 * TICKS_PER_SECOND), MACHINE_REQUESTED);
-    chip_remove_probe(chip, &chip);
+    probes_remove(&machine->probes, &chip);
     return machine;
 }
 
@@ -96,7 +97,8 @@ struct machine *boot_idle(const char *const *assignments)
     static const uint8_t sleep_in_a_loop[] = {0x88, 0x95, 0xFE, 0xCF};
     struct error error;
     struct machine *machine =
-        boot(firmware_parse(sleep_in_a_loop, sizeof sleep_in_a_loop, &error), assignments);
+        boot(firmware_parse(&at76_firmware, sleep_in_a_loop, sizeof sleep_in_a_loop, &error),
+             assignments);
     run_for_us(machine, 1);
     return machine;
 }
@@ -121,12 +123,12 @@ const struct frame *next_intact_frame(struct machine *machine)
 {
     const struct frame *received = next_frame(machine);
     ck_assert(received->tap == TAP_USB && received->has_rows && received->height == 300);
-    while (machine_frame(machine, TAP_FIFO)->rows[0].sample + SENSOR_ROWS <
-           received->rows[299].sample)
+    while (frame_records(machine_frame(machine, TAP_FIFO))[0].sample + SENSOR_ROWS <
+           frame_records(received)[299].sample)
         run_for_us(machine, 100); /* the pass may go on into the border */
     const struct frame *scanned = machine_frame(machine, TAP_FIFO);
-    const uint32_t top = 5 - scanned->rows[0].row;
-    const uint32_t left = 3 * (4 - scanned->rows[0].window.first_triplet);
+    const uint32_t top = 5 - frame_records(scanned)[0].row;
+    const uint32_t left = 3 * (4 - frame_records(scanned)[0].window.first_triplet);
     uint32_t differences = 0;
     for (uint32_t y = 0; y < 300; y++)
         differences += 0 != memcmp(received->samples + 300 * y,
@@ -137,27 +139,25 @@ const struct frame *next_intact_frame(struct machine *machine)
 
 void act(struct machine *machine, const char *action)
 {
-    struct action parsed;
     struct error error;
-    ck_assert_msg(action_parse(&parsed, action, &error), "%s", error.message);
-    machine_act(machine, &parsed);
+    ck_assert_msg(machine_do(machine, action, &error), "%s", error.message);
 }
 
 uint8_t bus_read(struct machine *machine, uint16_t address)
 {
-    const struct cpu_bus *bus = &machine->chip.cpu.bus;
+    const struct cpu_bus *bus = &at76_of(machine)->chip.cpu.bus;
     return bus->read(bus->context, address).value;
 }
 
 void bus_write(struct machine *machine, uint16_t address, uint8_t value)
 {
-    const struct cpu_bus *bus = &machine->chip.cpu.bus;
+    const struct cpu_bus *bus = &at76_of(machine)->chip.cpu.bus;
     bus->write(bus->context, address, value);
 }
 
-uint64_t diagnostic_count(const struct machine *machine, enum diagnostic_id id)
+uint64_t diagnostic_count(const struct machine *machine, uint32_t id)
 {
-    const struct diagnostic_log *log = &machine->chip.state.diagnostics;
+    const struct diagnostic_log *log = &at76_of(machine)->chip.state.diagnostics;
     uint64_t count = 0;
     for (uint32_t i = 0; i < log->count; i++)
         count += log->entries[i].id == id ? log->entries[i].count : 0;

@@ -47,7 +47,7 @@ void act(struct machine *machine, const char *action);
 uint8_t bus_read(struct machine *machine, uint16_t address);
 void bus_write(struct machine *machine, uint16_t address, uint8_t value);
 
-uint64_t diagnostic_count(const struct machine *machine, enum diagnostic_id id);
+uint64_t diagnostic_count(const struct machine *machine, uint32_t id);
 
 /* A seeded generator for property tests. */
 uint32_t test_random(uint64_t *state);

@@ -40,17 +40,17 @@ static struct machine *camera_at(double lux, const char *const *assignments)
 
 static void finish(struct machine *machine)
 {
-    for (enum diagnostic_id id = DIAG_NONE; id < DIAG_COUNT; id++)
-        ck_assert_msg(diagnostic_count(machine, id) == 0, "raised %s", diagnostic_name(id));
+    for (uint32_t id = DIAG_NONE; id < DIAG_LIMIT; id++)
+        ck_assert_msg(diagnostic_count(machine, id) == 0, "raised %s", chip_diagnostics[id].name);
     machine_destroy(machine);
 }
 
 static const struct usb_user_request *request(struct machine *machine, struct usb_setup setup,
                                               uint32_t value)
 {
-    struct usb_stack *stack = &machine->world.usb;
+    struct usb_stack *stack = &at76_of(machine)->world.usb;
     const uint8_t data[4] = {(uint8_t)value, (uint8_t)(value >> 8), (uint8_t)(value >> 16)};
-    ck_assert(usb_stack_request(stack, &machine->link, setup, data));
+    ck_assert(usb_stack_request(stack, &at76_of(machine)->link, setup, data));
     for (int ms = 0; ms < 500 && stack->request.status == TRANSFER_PENDING; ms++)
         run_for_us(machine, 1000);
     return &stack->request;
@@ -88,8 +88,8 @@ static const struct frame *next_sound_frame(struct machine *machine)
     frame_exposure_range(frame, &shortest, &longest);
     ck_assert(frame->has_rows);
     ck_assert_double_lt((double)longest, 1.02 * (double)shortest);
-    const struct row_record *first = &frame->rows[0];
-    const struct row_record *last = &frame->rows[frame->height - 1];
+    const struct row_record *first = &frame_records(frame)[0];
+    const struct row_record *last = &frame_records(frame)[frame->height - 1];
     ck_assert_mem_eq(&first->dacs, &last->dacs, sizeof first->dacs);
     ASSERT_NEAR(ticks_to_us(last->sample_tick - first->sample_tick), (frame->height - 1) * ROW_US,
                 2);
@@ -170,11 +170,11 @@ START_TEST(it_rests_in_the_dark_and_in_glare)
 {
     struct machine *machine = camera_at(_i == 0 ? 0 : 1e4, NULL);
     const struct frame *frame = skip_to_frame(machine, SETTLING_FRAMES);
-    const struct row_record rest = frame->rows[0];
+    const struct row_record rest = frame_records(frame)[0];
     const uint64_t tick = frame->tick;
     ck_assert_int_eq(rest.dacs.master, _i == 0 ? 3 : 0);
     frame = skip_to_frame(machine, 5);
-    ck_assert_mem_eq(&frame->rows[0].dacs, &rest.dacs, sizeof rest.dacs);
+    ck_assert_mem_eq(&frame_records(frame)[0].dacs, &rest.dacs, sizeof rest.dacs);
     ASSERT_NEAR(ticks_to_us(frame->tick - tick), 500e3, 100);
     finish(machine);
 }
@@ -199,7 +199,8 @@ START_TEST(each_mode_has_even_rows_and_its_full_rate)
     ck_assert_uint_eq(frame->width, modes[_i].width);
     ck_assert_uint_eq(frame->height, modes[_i].height);
     ck_assert_int_eq(frame->layout, modes[_i].layout);
-    ck_assert_int_eq(frame->rows[0].window.blade_row - frame->rows[0].window.first_row, 1);
+    ck_assert_int_eq(
+        frame_records(frame)[0].window.blade_row - frame_records(frame)[0].window.first_row, 1);
     ck_assert_double_lt(bands(frame), 0.02);
     ASSERT_NEAR(frame_value(frame, 0, 0), frame_value(frame, frame->width - 1, 0), 1);
     ASSERT_NEAR(ticks_to_us(frame->tick - tick), 3 * frame->height * ROW_US, 100);
@@ -252,7 +253,7 @@ START_TEST(black_level_takes_dark_current_away)
     set(machine, gamma_table, 100);
     const struct frame *frame = skip_to_frame(machine, 6);
     ck_assert_double_lt(4 * frame_mean(frame), 16);
-    ASSERT_NEAR((frame->rows[0].dacs.offset[1] - 12) * 10.24, 116 - 8, 12);
+    ASSERT_NEAR((frame_records(frame)[0].dacs.offset[1] - 12) * 10.24, 116 - 8, 12);
     finish(machine);
 }
 
@@ -281,7 +282,7 @@ START_TEST(reading_controls_costs_no_frames)
     for (int i = 0; i < 100; i++)
         ck_assert_uint_eq(get(machine, i % 2 ? gamma_table : power_line, GET_CUR), i % 2 ? 200 : 1);
     next_sound_frame(machine);
-    ck_assert_uint_eq(machine->world.usb.camera.stream.dropped, 0);
+    ck_assert_uint_eq(at76_of(machine)->world.usb.camera.stream.dropped, 0);
     finish(machine);
 }
 
@@ -323,7 +324,7 @@ START_TEST(a_host_that_stalls_costs_frames_but_tears_none)
     uint64_t random = 1;
     for (int stall = 0; stall < 6; stall++) {
         run_for_us(machine, test_random(&random) % (frame->height * 330));
-        machine->world.usb.host.quiet_until =
+        at76_of(machine)->world.usb.host.quiet_until =
             machine_now(machine) + ticks_from_seconds((100 << 2 * stall) * 1e-6);
         frame = next_sound_frame(machine);
         int worst = 0;
@@ -331,7 +332,7 @@ START_TEST(a_host_that_stalls_costs_frames_but_tears_none)
             worst = (int)fmax(worst, abs(frame->samples[i] - expected[i]));
         ck_assert_int_le(worst, 2);
     }
-    ck_assert_uint_ge(machine->world.usb.camera.stream.dropped, 4);
+    ck_assert_uint_ge(at76_of(machine)->world.usb.camera.stream.dropped, 4);
     finish(machine);
 }
 
@@ -342,9 +343,9 @@ START_TEST(suspend_stops_the_oscillator_and_resume_brings_video_back)
     run_for_us(machine, 1000 + 20000 * _i);
     act(machine, "usb suspend");
     run_for_us(machine, 7000);
-    ck_assert(!chip_signal(&machine->chip, SIGNAL_OSCILLATOR));
-    ck_assert(!chip_signal(&machine->chip, SIGNAL_INDICATOR));
-    ck_assert_int_eq(machine->chip.state.io[REG_ANA_CTL],
+    ck_assert(!chip_signal(&at76_of(machine)->chip, SIGNAL_OSCILLATOR));
+    ck_assert(!chip_signal(&at76_of(machine)->chip, SIGNAL_INDICATOR));
+    ck_assert_int_eq(at76_of(machine)->chip.state.io[REG_ANA_CTL],
                      ANA_CTL_ADC_OFF | ANA_CTL_ARRAY_OFF | ANA_CTL_GAIN_OFF);
     run_for_us(machine, 500e3);
     act(machine, "usb resume");

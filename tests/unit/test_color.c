@@ -13,20 +13,18 @@ struct chart {
 static struct raster recover(const struct chart *chart, double seen[WIDTH])
 {
     const struct sensor_config sensor = sensor_config_default();
-    struct frame *frame = calloc(1, sizeof *frame);
-    frame->width = WIDTH;
-    frame->height = 1;
-    frame->max_value = 1023;
+    uint16_t samples[WIDTH];
+    const struct frame frame = {.width = WIDTH, .height = 1, .max_value = 1023, .samples = samples};
     for (uint32_t x = 0; x < WIDTH; x++) {
         seen[x] = 0;
         for (uint32_t primary = 0; primary < CHANNEL_COUNT; primary++)
             seen[x] += sensor.filter[x % 3][primary] * chart->linear[x][primary];
-        frame->samples[x] = (uint16_t)lround(1023 * seen[x]);
+        samples[x] = (uint16_t)lround(1023 * seen[x]);
     }
     struct raster raster;
     struct error error;
-    ck_assert(color_recover(frame, &sensor, &raster, &error));
-    free(frame);
+    ck_assert(color_recover(&frame, &sensor, &raster, &error));
+
     return raster;
 }
 

@@ -14,7 +14,7 @@ static struct machine *run_assembly(const char *source, enum machine_stop expect
 
 static uint8_t reg(const struct machine *machine, uint16_t number)
 {
-    return chip_peek(&machine->chip, number);
+    return chip_peek(&at76_of(machine)->chip, number);
 }
 
 static const struct {
@@ -43,8 +43,8 @@ START_TEST(instructions_take_the_manuals_cycles)
     char source[512];
     snprintf(source, sizeof source, SET_STACK "%s" EXIT, timings[_i].code);
     struct machine *machine = run_assembly(source, MACHINE_EXIT);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), 4 + timings[_i].cycles + 1);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, 4 + timings[_i].cycles + 1);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }
 END_TEST
@@ -58,7 +58,7 @@ START_TEST(a_skip_over_adiw_skips_one_word)
                                            MACHINE_EXIT);
     ck_assert_uint_eq(reg(machine, 16), 128);
     ck_assert_uint_eq(reg(machine, 24), 0);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), 128 * 3 + 1);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, 128 * 3 + 1);
     machine_destroy(machine);
 }
 END_TEST
@@ -78,7 +78,7 @@ START_TEST(instructions_of_later_cores_fault)
     snprintf(source, sizeof source, "nop\n .word %d" EXIT, illegal[_i]);
     struct machine *machine = run_assembly(source, MACHINE_FAULT);
     ck_assert_uint_eq(diagnostic_count(machine, DIAG_ILLEGAL_OPCODE), 1);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.entries[0].pc, 2);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.entries[0].pc, 2);
     machine_destroy(machine);
 }
 END_TEST
@@ -94,7 +94,7 @@ START_TEST(the_program_counter_and_lpm_wrap)
                      MACHINE_EXIT);
     ck_assert_uint_eq(reg(machine, 0), 0x10);
     ck_assert_uint_eq(reg(machine, 2), 0x10);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.entries[0].address, 0x1001);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.entries[0].address, 0x1001);
     machine_destroy(machine);
 }
 END_TEST
@@ -125,7 +125,7 @@ START_TEST(usb_registers_answer_every_addressing_mode)
                      "lds r0, FBYTE_CNT1_L\n pop r1\n ld r2, Z+\n ld r3, -Z\n lds r4, FDR1" EXIT,
                      MACHINE_EXIT);
     const uint8_t expected[] = {4, 1, 2, 3, 4};
-    ck_assert_mem_eq(machine->chip.state.cpu.data, expected, sizeof expected);
+    ck_assert_mem_eq(at76_of(machine)->chip.state.cpu.data, expected, sizeof expected);
     machine_destroy(machine);
 }
 END_TEST
@@ -144,7 +144,7 @@ START_TEST(one_instruction_follows_sei_and_entry_takes_four_cycles)
 {
     struct machine *machine = run_with_int_high(INT_HANDLER(EXIT) "sei\n inc r20\n inc r20");
     ck_assert_uint_eq(reg(machine, 20), 1);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), 2 + 4 + 1 + 1 + 4 + 1);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, 2 + 4 + 1 + 1 + 4 + 1);
     ck_assert_uint_eq(reg(machine, 0xFFF), 20); /* the return address, in words */
     machine_destroy(machine);
 }
@@ -193,7 +193,7 @@ START_TEST(sleep_lasts_until_an_interrupt_and_counts_clocks)
     ck_assert_int_eq(run_for_us(machine, 3600e6), MACHINE_TIME);
     act(machine, "int high");
     ck_assert_int_eq(run_for_us(machine, 10), MACHINE_EXIT);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), UINT64_C(3600) * 12000000 + 4 + 1);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, UINT64_C(3600) * 12000000 + 4 + 1);
     machine_destroy(machine);
 }
 END_TEST
@@ -216,7 +216,7 @@ START_TEST(a_host_reset_clears_sp_and_keeps_ram_and_the_cycle_count)
     run_for_us(machine, 11000);
     ck_assert_uint_eq(reg(machine, 20), 0);
     ck_assert_uint_eq(reg(machine, 21), 0xFF);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), 144000);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, 144000);
     machine_destroy(machine);
 }
 END_TEST
@@ -229,7 +229,7 @@ START_TEST(compiled_c_computes_with_data_bss_and_libm)
                                    NULL);
     ck_assert_int_eq(run_for_us(machine, 5000), MACHINE_EXIT);
     ck_assert_uint_eq(reg(machine, 24), 42);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }
 END_TEST

@@ -1,6 +1,8 @@
 /* From light to bytes with real firmware, against the formulas in docs/chip.md. */
 #include "support.h"
 
+#include <string.h>
+
 /* Scans for ever at exactly 6,000 cycles (500 us) a row. The test sets the registers first. */
 static const char scanner[] = "ldi r16, TG_CMD_START\n out IO(TG_CMD), r16\n ldi r16, 1\n"
                               "row: out IO(TG_CMD), r16\n"
@@ -86,7 +88,7 @@ START_TEST(random_settings_give_the_formulas_codes_and_bytes)
     }
     ck_assert_double_le(worst_code, 1);
     ck_assert_double_eq(worst_byte, 0);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }
 END_TEST
@@ -138,14 +140,14 @@ struct statistics {
 static struct statistics measure_pair(const char *const *assignments, uint16_t blade)
 {
     struct machine *machine = start_scanner(assignments, 4, blade);
-    static struct frame first;
+    static uint16_t first[90000];
     next_frame(machine);
-    first = *next_frame(machine);
+    memcpy(first, next_frame(machine)->samples, sizeof first);
     const struct frame *second = next_frame(machine);
     struct statistics result = {0};
     double columns[300] = {0};
     for (int i = 0; i < 90000; i++) {
-        const double a = first.samples[i];
+        const double a = first[i];
         const double b = second->samples[i];
         result.mean += (a + b) / 180000;
         result.temporal_variance += (a - b) * (a - b) / 180000;

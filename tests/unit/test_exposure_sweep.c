@@ -28,7 +28,7 @@ static struct machine *pick_machine(uint64_t *seed, bool is_noisy)
 /* Within the lit area, since the closed forms are of a lit pixel. */
 static struct exposure_setup pick_setup(uint64_t *seed, const struct machine *machine)
 {
-    struct exposure_setup setup = {.chip = &machine->chip.config,
+    struct exposure_setup setup = {.chip = &at76_of(machine)->chip.config,
                                    .lux = machine->settings->scene.lux,
                                    .table = pick(seed, 0, 2),
                                    .is_still = pick(seed, 0, 3) == 0,
@@ -79,16 +79,16 @@ static void write_registers(struct machine *machine, const struct exposure_setup
 static double scan_frame(struct machine *machine, const struct exposure_setup *setup)
 {
     const uint64_t start = machine_now(machine);
-    const uint64_t frames = machine->world.taps.frames[TAP_ADC];
+    const uint64_t frames = at76_of(machine)->world.taps.frames[TAP_ADC];
     if (setup->is_still) {
         bus_write(machine, REG_TG_CMD, TG_CMD_FRAME_RESET | TG_CMD_START);
         run_for_us(machine, setup->still_wait_s * 1e6);
     }
-    while (machine->world.taps.frames[TAP_ADC] == frames) {
+    while (at76_of(machine)->world.taps.frames[TAP_ADC] == frames) {
         bus_write(machine, REG_TG_CMD, TG_CMD_READ_LINE);
         run_for_us(machine, setup->batch_rows * setup->row_period_s * 1e6);
         bus_write(machine, REG_TG_STAT_AVR_WR, TG_ACK_LINE);
-        while (chip_signal(&machine->chip, SIGNAL_FIFO_LEVEL) > 0)
+        while (chip_signal(&at76_of(machine)->chip, SIGNAL_FIFO_LEVEL) > 0)
             bus_read(machine, REG_IMGBUF_PREFETCH);
     }
     return ticks_to_seconds(machine_now(machine) - start);
@@ -116,7 +116,7 @@ START_TEST(every_row_has_the_predicted_exposure_code_and_byte)
         const struct frame *bytes = machine_frame(machine, TAP_FIFO);
         for (uint32_t y = 0; y < codes->height; y++) {
             const double seconds = exposure_of_row(&setup, y);
-            const struct row_record *row = &codes->rows[y];
+            const struct row_record *row = &frame_records(codes)[y];
             const struct exposure_signal signal = exposure_signal(&setup, seconds, y % 3);
             const uint16_t code = frame_value(codes, y % 3, y);
             /* The chip works in single precision, which can tip a level that is on an edge. */
@@ -177,7 +177,7 @@ START_TEST(bands_are_as_deep_as_predicted_and_gone_with_a_flicker_free_choice)
 {
     struct machine *machine = boot_idle(
         ASSIGNMENTS("ideal", "scene.lux=15", "scene.flicker_hz=120", "scene.flicker_depth=0.5"));
-    struct exposure_setup setup = {.chip = &machine->chip.config,
+    struct exposure_setup setup = {.chip = &at76_of(machine)->chip.config,
                                    .lux = 15,
                                    .window = {5, 304, 55, 4, 103},
                                    .dacs = {.offset = {12, 12, 12}},

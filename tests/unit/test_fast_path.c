@@ -13,8 +13,9 @@ static struct pair boot_pair(const uint16_t *words, size_t count, const char *as
     struct error error;
     const uint8_t *bytes = (const uint8_t *)words;
     return (struct pair){
-        boot(firmware_parse(bytes, 2 * count, &error), ASSIGNMENTS(assignment)),
-        boot(firmware_parse(bytes, 2 * count, &error), ASSIGNMENTS(assignment, "reference")),
+        boot(firmware_parse(&at76_firmware, bytes, 2 * count, &error), ASSIGNMENTS(assignment)),
+        boot(firmware_parse(&at76_firmware, bytes, 2 * count, &error),
+             ASSIGNMENTS(assignment, "reference")),
     };
 }
 
@@ -64,8 +65,8 @@ START_TEST(arithmetic_agrees_for_every_operand_and_carry)
     do {
         for (int byte = 0; byte < 2; byte++) {
             const uint8_t value = (arithmetic[_i].word | constant) >> (8 * byte);
-            cpu_write_program(&pair.fast->chip.cpu, byte, value);
-            cpu_write_program(&pair.reference->chip.cpu, byte, value);
+            cpu_write_program(&at76_of(pair.fast)->chip.cpu, byte, value);
+            cpu_write_program(&at76_of(pair.reference)->chip.cpu, byte, value);
         }
         /* ADIW and SBIW read no flag, so their four million cases take turns at the states. */
         for (uint32_t i = 0; i < values * (is_word ? 1 : 4); i++) {
@@ -74,14 +75,16 @@ START_TEST(arithmetic_agrees_for_every_operand_and_carry)
             const uint8_t registers[4] = {i, i >> 8};
             uint8_t fast[16] = {0};
             uint8_t reference[16] = {0};
-            differences += !run_one(&pair.fast->chip.cpu, registers, sreg, fast) ||
-                           !run_one(&pair.reference->chip.cpu, registers, sreg, reference) ||
-                           memcmp(fast, reference, sizeof fast) != 0;
+            differences +=
+                !run_one(&at76_of(pair.fast)->chip.cpu, registers, sreg, fast) ||
+                !run_one(&at76_of(pair.reference)->chip.cpu, registers, sreg, reference) ||
+                memcmp(fast, reference, sizeof fast) != 0;
         }
         constant = (constant - mask) & mask;
     } while (constant != 0);
     ck_assert_uint_eq(differences, 0);
-    ck_assert(pair.fast->chip.cpu.fast.is_current && !pair.reference->chip.cpu.fast.is_current);
+    ck_assert(at76_of(pair.fast)->chip.cpu.fast.is_current &&
+              !at76_of(pair.reference)->chip.cpu.fast.is_current);
     destroy(pair);
 }
 END_TEST
@@ -132,7 +135,7 @@ static uint16_t any_address(struct program *program)
         REG_FRM_NUM_L,       REG_SREG,           24,       REG_FL_CMD_STAT, REG_FBYTE_CNT1_L,
         RAM_END - 1,         RAM_START};
     if (pick(program, 8) == 0)
-        return register_by_index(pick(program, 70))->address;
+        return register_by_index(&chip_registers, pick(program, 70))->address;
     return pick(program, 20) ? busy[pick(program, COUNT_OF(busy))] : pick(program, 0x10000);
 }
 
@@ -237,14 +240,14 @@ static void ignore_transfer(void *context, struct usb_pipe *pipe)
 /* Random code soon gets stuck, so each round drops the core somewhere else. */
 static void run_round(struct machine *machine, uint64_t random)
 {
-    struct cpu_state *cpu = &machine->chip.state.cpu;
-    struct usb_host *host = &machine->world.usb.host;
+    struct cpu_state *cpu = &at76_of(machine)->chip.state.cpu;
+    struct usb_host *host = &at76_of(machine)->world.usb.host;
     cpu->mode = CPU_RUNNING;
     cpu->pc = test_random(&random) % 16 ? test_random(&random) & PC_MASK : PC_MASK - 2;
-    chip_drive_pin(&machine->chip, PIN_INT, test_random(&random) % 8 == 0);
-    chip_drive_pin(&machine->chip, test_random(&random) % 9, test_random(&random) % 2);
+    chip_drive_pin(&at76_of(machine)->chip, PIN_INT, test_random(&random) % 8 == 0);
+    chip_drive_pin(&at76_of(machine)->chip, test_random(&random) % 9, test_random(&random) % 2);
     if (host->state == BUS_RUNNING && host->pipes[1].status != TRANSFER_PENDING)
-        usb_host_transfer(host, &machine->link, 0x81, NULL, 512);
+        usb_host_transfer(host, &at76_of(machine)->link, 0x81, NULL, 512);
     run_for_us(machine,
                (1 + test_random(&random) % (test_random(&random) % 4 ? 600 : 20000)) / 48.0);
 }
@@ -257,9 +260,9 @@ static void assert_same_bytes(const void *a, const void *b, size_t size, uint32_
         ck_abort_msg("round %u: %s differs", round, name);
 }
 
-#define ASSERT_SAME(field)                                                                       \
-    assert_same_bytes(&pair.fast->field, &pair.reference->field, sizeof pair.fast->field, round, \
-                      #field)
+#define ASSERT_SAME(field)                                                         \
+    assert_same_bytes(&at76_of(pair.fast)->field, &at76_of(pair.reference)->field, \
+                      sizeof at76_of(pair.fast)->field, round, #field)
 
 START_TEST(random_programs_run_in_lock_step)
 {
@@ -294,8 +297,10 @@ START_TEST(random_programs_run_in_lock_step)
     ASSERT_SAME(chip.state.pixels);
     ASSERT_SAME(chip.state.memory);
     ASSERT_SAME(world.usb.host.pipes);
-    ck_assert_uint_gt(pair.fast->chip.state.row_samples, 0);
-    ck_assert_uint_gt(pair.fast->world.usb.host.bytes_in + pair.fast->world.parallel.bytes_in, 0);
+    ck_assert_uint_gt(at76_of(pair.fast)->chip.state.row_samples, 0);
+    ck_assert_uint_gt(at76_of(pair.fast)->world.usb.host.bytes_in +
+                          at76_of(pair.fast)->world.parallel.bytes_in,
+                      0);
     destroy(pair);
 }
 END_TEST
@@ -317,22 +322,22 @@ END_TEST
 
 START_TEST(a_snapshot_replays_the_same_however_the_run_is_cut)
 {
-    static struct machine_snapshot snapshot;
+    static struct at76_snapshot snapshot;
     static struct frame first;
     struct machine *machine = boot(bundled("camera"), ASSIGNMENTS("scene=chart"));
     next_frame(machine);
     run_for_us(machine, 12345);
-    machine_save(machine, &snapshot);
+    machine->type->save(machine, &snapshot);
     first = *next_frame(machine);
-    const uint64_t packets = machine->world.usb.host.wire.packets;
+    const uint64_t packets = at76_of(machine)->world.usb.host.wire.packets;
 
-    machine_restore(machine, &snapshot);
+    machine->type->restore(machine, &snapshot);
     uint64_t random = 1;
     while (machine_run(machine, machine_now(machine) + test_random(&random) % 300) !=
            MACHINE_FRAME) {
     }
     ck_assert_uint_eq(machine_now(machine), first.tick);
-    ck_assert_uint_eq(machine->world.usb.host.wire.packets, packets);
+    ck_assert_uint_eq(at76_of(machine)->world.usb.host.wire.packets, packets);
     ck_assert_mem_eq(machine_frame(machine, TAP_USB)->samples, first.samples, 180000);
     machine_destroy(machine);
 }

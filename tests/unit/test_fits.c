@@ -32,14 +32,18 @@ static struct bytes saved(const struct frame *frame)
 
 START_TEST(values_exposure_and_gain_are_where_the_standard_puts_them)
 {
-    static struct frame frame = {
-        .tap = TAP_ADC,
-        .width = 3,
-        .height = 2,
-        .max_value = 1023,
-        .has_rows = true,
-        .rows = {{.sample_tick = 48000, .dacs = {2, {0, 50, 0}, {0, 17}}}, {.sample_tick = 144000}},
-        .samples = {1, 2, 3, 4, 5, 1023}};
+    const struct machine machine = {.type = machine_types[0]};
+    const struct frame_row rows[] = {
+        {.sample_tick = 48000, .gain = {4, 10, 4}, .offset_ua = {0, 1}}, {.sample_tick = 144000}};
+    uint16_t samples[] = {1, 2, 3, 4, 5, 1023};
+    struct frame frame = {.machine = &machine,
+                          .tap = TAP_ADC,
+                          .width = 3,
+                          .height = 2,
+                          .max_value = 1023,
+                          .has_rows = true,
+                          .rows = rows,
+                          .samples = samples};
     struct bytes file = saved(&frame);
     ck_assert_uint_eq(file.size, 4 * BLOCK);
     ASSERT_NEAR(card(file.data, "BITPIX"), 16, 1e-9);
@@ -52,7 +56,7 @@ START_TEST(values_exposure_and_gain_are_where_the_standard_puts_them)
     free(file.data);
 
     frame.has_rows = false;
-    frame.max_value = frame.samples[5] = 255;
+    frame.max_value = samples[5] = 255;
     file = saved(&frame);
     ck_assert_uint_eq(file.size, 2 * BLOCK);
     ck_assert(isnan(card(file.data, "EXPTIME")));

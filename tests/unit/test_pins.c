@@ -8,7 +8,7 @@ START_TEST(gpio_mixes_directions_and_sees_inputs_one_clock_late)
     bus_write(machine, REG_GPIO_DIR, 0x0F);
     act(machine, "gpio2 high");
     act(machine, "uart_rx low");
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_GPIO), 0xA5);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_GPIO), 0xA5);
     ck_assert_uint_eq(bus_read(machine, REG_GPIO), 0xA1);
     ck_assert_uint_eq(bus_read(machine, REG_UART), 2);
     run_for_us(machine, 1.0 / 12);
@@ -24,15 +24,15 @@ START_TEST(the_mode_sets_the_cpu_clock_and_its_output)
     struct machine *machine =
         boot_idle(ASSIGNMENTS(_i ? "board.mode=parallel" : "board.mode=usb", "host.plug=none",
                               _i == 2 ? "board.parallel_clock=1e6" : "board.parallel_clock=16e6"));
-    const uint64_t cycles = cpu_cycles(&machine->chip.cpu);
+    const uint64_t cycles = machine_cpu(machine).cycles;
     run_for_us(machine, 1e6);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu) - cycles, hz);
+    ck_assert_uint_eq(machine_cpu(machine).cycles - cycles, hz);
     ck_assert_uint_eq(bus_read(machine, REG_TG_STAT_AVR_RD), _i ? 0 : 2);
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_CLOCK_OUT_HZ), hz);
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_INDICATOR), 1);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_CLOCK_OUT_HZ), hz);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_INDICATOR), 1);
     bus_write(machine, REG_IMAGE_CAPTURE_MODE, 0x90);
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_CLOCK_OUT_HZ), hz / 2);
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_INDICATOR), 0);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_CLOCK_OUT_HZ), hz / 2);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_INDICATOR), 0);
     machine_destroy(machine);
 }
 END_TEST
@@ -40,7 +40,7 @@ END_TEST
 START_TEST(mail_is_pending_until_it_is_read)
 {
     struct machine *machine = boot_idle(ASSIGNMENTS("board.mode=parallel", "host.plug=none"));
-    struct chip *chip = &machine->chip;
+    struct chip *chip = &at76_of(machine)->chip;
     chip_parallel_post(chip, MAIL_HOST_COMMAND, 0x10);
     chip_parallel_post(chip, MAIL_HOST_DATA, 0xAB);
     bus_write(machine, REG_PP_CMD_OUT, 1);
@@ -82,7 +82,7 @@ START_TEST(the_glass_shows_rms_and_objects_to_dc_and_flicker)
         bus_write(machine, REG_GPIO, drives[_i].digit);
         run_for_us(machine, drives[_i].low_ms * 1000);
     }
-    ck_assert_uint_eq(machine->world.board.lcd.shown, drives[_i].shown);
+    ck_assert_uint_eq(at76_of(machine)->world.board.lcd.shown, drives[_i].shown);
     ck_assert_int_eq(diagnostic_count(machine, DIAG_LCD_DC) > 0, drives[_i].dc);
     ck_assert_int_eq(diagnostic_count(machine, DIAG_LCD_FRAME_RATE) > 0, drives[_i].slow);
     machine_destroy(machine);
@@ -92,7 +92,9 @@ END_TEST
 /* 3.3 V x sqrt(duty) passes 1.8 V at a duty of 29.8 %. */
 START_TEST(a_segment_needs_the_threshold_voltage)
 {
-    const struct lcd_config config = board_config_default().lcd;
+    struct machine *machine = boot_idle(NULL);
+    const struct lcd_config config = at76_of(machine)->settings->board.lcd;
+    machine_destroy(machine);
     const uint64_t charged = _i ? 30500 : 29000;
     struct lcd_glass glass = {0};
     lcd_glass_update(&glass, &config, 0x01, 0xFF, 0);

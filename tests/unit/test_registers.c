@@ -70,9 +70,10 @@ START_TEST(firmware_sees_the_datasheets_register)
         0x9300, at, 0x9588, /* sts r16; sleep */
     };
     struct error error;
-    struct machine *machine = boot(firmware_parse((const uint8_t *)words, sizeof words, &error),
-                                   ASSIGNMENTS("board.baud=0", "host.plug=none"));
-    const uint8_t *seen = machine->chip.state.cpu.data;
+    struct machine *machine =
+        boot(firmware_parse(&at76_firmware, (const uint8_t *)words, sizeof words, &error),
+             ASSIGNMENTS("board.baud=0", "host.plug=none"));
+    const uint8_t *seen = at76_of(machine)->chip.state.cpu.data;
     const uint8_t fixed = expected->reset & mask_of(expected, 'r');
     for (uint64_t round = 1; round <= 2; round++) {
         run_for_us(machine, 50000);

@@ -44,7 +44,7 @@ static void scan_rows(int rows, double period_us)
 
 static double exposure_us(uint32_t y)
 {
-    const struct row_record *row = &machine_frame(machine, TAP_ADC)->rows[y];
+    const struct frame_row *row = &machine_frame(machine, TAP_ADC)->rows[y];
     return (double)(row->sample_tick - row->reset_tick) / 48;
 }
 
@@ -68,7 +68,7 @@ START_TEST(a_batch_takes_ten_plus_n_microseconds_a_row_and_ends_with_the_frame)
         ck_assert_uint_eq(drain(), rows * 90);
         bus_write(machine, REG_TG_STAT_AVR_WR, 1);
     }
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     command(TG_CMD_READ_LINE);
     ck_assert_uint_eq(diagnostic_count(machine, DIAG_READ_LINE_IDLE), 1);
 }
@@ -87,7 +87,7 @@ START_TEST(a_side_is_free_only_when_drained_and_acknowledged)
     for (int surplus = 0; _i == 1 && surplus < 5; surplus++)
         bus_write(machine, REG_TG_STAT_AVR_WR, 1);
     run_for_us(machine, 100);
-    ck_assert_uint_eq(machine->chip.state.row_samples, 2);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.row_samples, 2);
 
     drain();
     bus_write(machine, REG_TG_STAT_AVR_WR, 1);
@@ -186,7 +186,7 @@ START_TEST(abort_empties_everything_and_the_scan_works_again)
     start_blade();
     scan_rows(20, 100);
     ck_assert_double_eq(exposure_us(0), 210);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
 }
 END_TEST
 
@@ -228,12 +228,12 @@ START_TEST(a_stopped_oscillator_freezes_the_scan_but_not_the_pixels)
     machine_destroy(machine);
     machine = boot_idle(ASSIGNMENTS("board.mode=parallel", "host.plug=none"));
     write_window(machine, 4, 33, 10, 10, 10);
-    const uint64_t cycles = cpu_cycles(&machine->chip.cpu);
+    const uint64_t cycles = machine_cpu(machine).cycles;
     command(TG_CMD_FRAME_RESET | TG_CMD_START | TG_CMD_READ_LINE | TG_CMD_SLEEP);
     run_for_us(machine, 5000);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), cycles);
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_CLOCK_OUT_HZ), 0);
-    chip_parallel_post(&machine->chip, MAIL_HOST_COMMAND, PP_CMD_DETECT);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, cycles);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_CLOCK_OUT_HZ), 0);
+    chip_parallel_post(&at76_of(machine)->chip, MAIL_HOST_COMMAND, PP_CMD_DETECT);
     run_for_us(machine, 40);
     ck_assert_double_eq(exposure_us(0), 5010);
 }

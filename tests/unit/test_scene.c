@@ -11,7 +11,7 @@
 static struct renderer *renderer_of(const char *text)
 {
     struct error error;
-    struct settings *settings = settings_create();
+    struct settings *settings = settings_create(machine_types[0], &error);
     struct renderer *renderer =
         settings_parse(settings, (const uint8_t *)text, strlen(text), "test", &error)
             ? renderer_create(&settings->scene, &error)
@@ -303,7 +303,7 @@ START_TEST(star_trails_keep_the_stars_light)
 START_TEST(changing_the_motion_speed_makes_no_jump)
 {
     struct error error;
-    struct settings *settings = settings_create();
+    struct settings *settings = settings_create(machine_types[0], &error);
     ck_assert(settings_assign(settings, "layer a.vx=100", &error));
     scene_change_motion_speed(&settings->scene, 0.25, 1);
     struct renderer *renderer = renderer_create(&settings->scene, &error);
@@ -353,7 +353,7 @@ START_TEST(extreme_settings_give_finite_light)
                                             LAYER_GRADIENT, LAYER_FAN,  LAYER_PROPELLER,
                                             LAYER_STARS};
     struct error error;
-    struct settings *settings = settings_create();
+    struct settings *settings = settings_create(machine_types[0], &error);
     uint64_t seed = 7;
     for (uint32_t trial = 0; trial < 1500; trial++) {
         scene_init(&settings->scene);

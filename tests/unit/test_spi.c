@@ -53,7 +53,7 @@ static void command(uint8_t opcode, uint32_t page, uint32_t byte, uint16_t lengt
 
 static uint8_t *page(uint32_t number)
 {
-    return machine->chip.state.memory.array + 264 * number;
+    return at76_of(machine)->chip.state.memory.array + 264 * number;
 }
 
 static void fill(uint8_t *bytes, uint64_t seed)
@@ -82,11 +82,11 @@ START_TEST(the_download_takes_its_time_and_brings_every_byte)
         program[i] = test_random(&random);
     struct error error;
     machine_destroy(machine);
-    machine = boot(firmware_parse(program, sizeof program, &error),
+    machine = boot(firmware_parse(&at76_firmware, program, sizeof program, &error),
                    ASSIGNMENTS(_i ? "memory.kind=dataflash" : "memory.kind=eeprom"));
-    ck_assert_mem_eq(machine->chip.state.cpu.program, program, sizeof program);
+    ck_assert_mem_eq(at76_of(machine)->chip.state.cpu.program, program, sizeof program);
     ASSERT_NEAR(machine_now(machine) / 48.0, (8192 + (_i ? 32 * 8 : 3)) * BYTE_US, _i ? 22 : 1);
-    ck_assert_uint_eq(cpu_cycles(&machine->chip.cpu), 0);
+    ck_assert_uint_eq(machine_cpu(machine).cycles, 0);
 }
 END_TEST
 
@@ -103,7 +103,7 @@ START_TEST(reads_and_buffer_writes_wrap)
     ck_assert_mem_eq(data + 260, written, 5);
     command(_i ? 0x54 : 0x56, 0, 0, 1, true);
     ck_assert_uint_eq(data[0], 0xFF);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
 }
 END_TEST
 
@@ -125,7 +125,7 @@ START_TEST(programming_erases_first_or_only_clears_bits)
     ASSERT_NEAR(wait_while(1), 10000, 1.5);
     ck_assert_mem_eq(page(2047), data, 264);
     ck_assert_uint_eq(page(2046)[263], 0xFF);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
 }
 END_TEST
 
@@ -159,7 +159,7 @@ END_TEST
 START_TEST(a_busy_memory_serves_only_status_and_the_other_buffer)
 {
     command(0x83, 100, 0, 0, false);
-    ck_assert(!chip_signal(&machine->chip, SIGNAL_SPI_READY));
+    ck_assert(!chip_signal(&at76_of(machine)->chip, SIGNAL_SPI_READY));
     ck_assert_uint_eq(memory_status(), 0x1C);
     command(0x87, 0, 0, 1, false);
     ck_assert_uint_eq(diagnostic_count(machine, DIAG_FLASH_BUSY), 0);
@@ -201,17 +201,17 @@ START_TEST(a_reset_in_mid_transfer_leaves_chip_and_memory_working)
     act(machine, _i ? "usb reset" : "reset low");
     act(machine, "reset high");
     ck_assert_int_eq(run_for_us(machine, 70000), MACHINE_TIME);
-    ck_assert_int_eq(machine->chip.state.cpu.mode, CPU_SLEEPING);
+    ck_assert_int_eq(at76_of(machine)->chip.state.cpu.mode, CPU_SLEEPING);
     command(0x52, 2047, 0, 264, true);
     ck_assert_mem_eq(data, page(2047), 264);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
 }
 END_TEST
 
 static uint8_t programmer(const char *bytes, uint32_t count)
 {
     memcpy(data, bytes, count);
-    ck_assert(chip_program_memory(&machine->chip, data, count));
+    ck_assert(chip_program_memory(&at76_of(machine)->chip, data, count));
     return data[count - 1];
 }
 
@@ -219,7 +219,7 @@ START_TEST(the_board_programs_the_eeprom_while_ee_prgm_is_low)
 {
     machine_destroy(machine);
     machine = boot_idle(NULL);
-    ck_assert(!chip_program_memory(&machine->chip, data, 1));
+    ck_assert(!chip_program_memory(&at76_of(machine)->chip, data, 1));
     act(machine, "ee_prgm low");
     programmer("\x02\x00\x00\x11", 4); /* not write-enabled */
     ck_assert_uint_eq(programmer("\x03\x00\x00\x00", 4), 0x88);
@@ -234,11 +234,11 @@ START_TEST(the_board_programs_the_eeprom_while_ee_prgm_is_low)
     run_for_us(machine, 5000);
     programmer("\x06", 1);
     programmer("\x02\x00\x00\x00", 4);
-    ck_assert_int_eq(machine->chip.state.cpu.mode, CPU_HELD);
+    ck_assert_int_eq(at76_of(machine)->chip.state.cpu.mode, CPU_HELD);
 
     act(machine, "ee_prgm high");
     ck_assert_int_eq(run_for_us(machine, 45000), MACHINE_EXIT);
-    ck_assert_uint_eq(chip_peek(&machine->chip, 24), 42);
+    ck_assert_uint_eq(chip_peek(&at76_of(machine)->chip, 24), 42);
 }
 END_TEST
 

@@ -44,7 +44,7 @@ static void read_again(void *context, struct usb_pipe *pipe)
 {
     struct machine *machine = context;
     (void)pipe;
-    usb_host_transfer(&machine->world.usb.host, &machine->link, 0x81, NULL, 2048);
+    usb_host_transfer(&at76_of(machine)->world.usb.host, &at76_of(machine)->link, 0x81, NULL, 2048);
 }
 
 /* Zeros need no stuffing: 613 bit times a transaction. Ones make it 700. */
@@ -62,7 +62,7 @@ START_TEST(a_frame_holds_as_many_packets_as_fit)
     run_for_us(machine, 30000);
     read_again(machine, NULL);
     struct bus_watch watch = {0};
-    chip_add_probe(&machine->chip, (struct chip_probe){&watch, .usb_packet = watch_packet});
+    probes_add(&machine->probes, (struct probe){&watch, .usb_packet = watch_packet});
     run_for_us(machine, 20000);
     ck_assert_uint_eq(watch.most_packets, _i ? 17 : 19);
     ck_assert_uint_eq(watch.violations, 0);
@@ -74,7 +74,7 @@ START_TEST(packets_never_overlap_and_naks_are_retried_after_two_microseconds)
 {
     struct machine *machine = boot(bundled("camera"), NULL);
     struct bus_watch watch = {0};
-    chip_add_probe(&machine->chip, (struct chip_probe){&watch, .usb_packet = watch_packet});
+    probes_add(&machine->probes, (struct probe){&watch, .usb_packet = watch_packet});
     next_frame(machine);
     ck_assert_uint_gt(watch.retries, 1000);
     ck_assert_uint_eq(watch.violations, 0);
@@ -96,9 +96,9 @@ START_TEST(a_frame_arrives_intact_through_a_fault)
     run_for_us(machine, 30100);
     act(machine, faults[_i]);
     next_intact_frame(machine);
-    ck_assert_uint_eq(machine->world.usb.host.wire.damaged_packets,
+    ck_assert_uint_eq(at76_of(machine)->world.usb.host.wire.damaged_packets,
                       strchr(faults[_i], '2') ? 2 : 1);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }
 END_TEST
@@ -109,7 +109,7 @@ START_TEST(enumeration_and_video_get_through_a_noisy_bus)
         boot(bundled("camera"), ASSIGNMENTS("scene=chart", "host.error_rate=0.002"));
     for (int frame = 0; frame < 3; frame++)
         next_intact_frame(machine);
-    ck_assert_uint_gt(machine->world.usb.host.wire.damaged_packets, 20);
+    ck_assert_uint_gt(at76_of(machine)->world.usb.host.wire.damaged_packets, 20);
     machine_destroy(machine);
 }
 END_TEST
@@ -148,7 +148,7 @@ START_TEST(the_camera_works_again_after_a_reset_at_any_time)
         act(machine, "usb reset");
     }
     next_intact_frame(machine);
-    ck_assert_uint_eq(machine->chip.state.diagnostics.count, 0);
+    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
     machine_destroy(machine);
 }
 END_TEST
@@ -162,24 +162,24 @@ START_TEST(suspend_takes_three_idle_milliseconds_and_resume_restarts_the_oscilla
     run_for_us(machine, 30010);
     bus_write(machine, REG_SPRSIE, 3);
     bus_write(machine, REG_TG_CMD, TG_CMD_SLEEP);
-    ck_assert(chip_signal(&machine->chip, SIGNAL_OSCILLATOR));
+    ck_assert(chip_signal(&at76_of(machine)->chip, SIGNAL_OSCILLATOR));
 
     act(machine, "usb suspend");
     run_for_us(machine, 2980);
     ck_assert_uint_eq(bus_read(machine, REG_SPRSR), 0);
     run_for_us(machine, 20);
     ck_assert_uint_eq(bus_read(machine, REG_SPRSR), 1);
-    ck_assert_uint_eq(chip_signal(&machine->chip, SIGNAL_INTERRUPTS), 1 << 2);
+    ck_assert_uint_eq(chip_signal(&at76_of(machine)->chip, SIGNAL_INTERRUPTS), 1 << 2);
     bus_write(machine, REG_SPRSR, 4); /* wake-up is not allowed, so this does nothing */
     bus_write(machine, REG_TG_CMD, TG_CMD_SLEEP);
     run_for_us(machine, 50000);
-    ck_assert(!chip_signal(&machine->chip, SIGNAL_OSCILLATOR));
+    ck_assert(!chip_signal(&at76_of(machine)->chip, SIGNAL_OSCILLATOR));
 
     act(machine, _i ? "usb reset" : "usb resume");
     run_for_us(machine, 1);
-    ck_assert_uint_eq(chip_peek(&machine->chip, REG_SPRSR), _i ? 0 : 2);
+    ck_assert_uint_eq(chip_peek(&at76_of(machine)->chip, REG_SPRSR), _i ? 0 : 2);
     const uint64_t now = machine_now(machine);
-    ASSERT_NEAR(now - power_meter_ticks(&machine->chip.state.power, POWER_OSCILLATOR, now),
+    ASSERT_NEAR(now - power_meter_ticks(&at76_of(machine)->chip.state.power, POWER_OSCILLATOR, now),
                 50 * 48000, 1);
     machine_destroy(machine);
 }

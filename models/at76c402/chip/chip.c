@@ -10,6 +10,7 @@ struct chip_config chip_config_default(void)
         .parallel_clock_hz = PARALLEL_FULL_CLOCK_HZ,
         .sensor = sensor_config_default(),
         .memory = {.kind = MEMORY_EEPROM,
+                   .ticks_per_second = TICKS_PER_SECOND,
                    .spi_hz = 1.5e6,
                    .eeprom_write_s = 5e-3,
                    .flash_transfer_s = 120e-6,
@@ -29,10 +30,12 @@ bool chip_init(struct chip *chip, const struct chip_config *config, struct chip_
                                          : USB_MODE_TICKS_PER_CYCLE;
     chip->config = *config;
     chip->world = world;
+    chip->world.signals = 0; /* powering on is no news to the world */
     chip->blanking_ticks = ticks_from_us(config->sensor.row_blanking_us * slowdown);
     chip->triplet_ticks = ticks_from_us(slowdown);
     chip->spi_bit_ticks = ticks_from_seconds(slowdown / config->memory.spi_hz);
-    if (!cpu_init(&chip->cpu, &state->cpu, bus_for_cpu(chip), ticks_per_cycle, config->seed))
+    if (!cpu_init(&chip->cpu, &state->cpu, bus_for_cpu(chip), world.probes, ticks_per_cycle,
+                  config->seed))
         return false;
 
     readout_init(&chip->readout, &config->sensor, config->seed);
@@ -42,10 +45,12 @@ bool chip_init(struct chip *chip, const struct chip_config *config, struct chip_
     state->signals[SIGNAL_OSCILLATOR] = 1;
     state->signals[SIGNAL_RESET_PIN] = 1;
     state->signals[SIGNAL_EE_PRGM] = 1;
+    state->signals[SIGNAL_USB_LEVELS] = LINE_J;
     state->signals[SIGNAL_SPI_CS] = 1;
     state->signals[SIGNAL_SPI_READY] = 1;
     power_set_reset(chip, RESET_BY_DOWNLOAD, true);
     spi_start_download(chip);
+    chip->world.signals = world.signals;
     chip->cpu.may_use_fast_path = !config->reference;
     return true;
 }
@@ -55,7 +60,7 @@ void chip_destroy(struct chip *chip)
     cpu_destroy(&chip->cpu);
 }
 
-static void run_event(struct chip *chip, enum event event)
+static void run_event(struct chip *chip, uint32_t event)
 {
     switch (event) {
     case EVENT_BOOT:
@@ -99,7 +104,7 @@ enum chip_stop chip_run(struct chip *chip, uint64_t until)
         const uint64_t limit = ticks_min(state->scheduler.next_due, until);
         if (state->cpu.now < limit && reason_to_stop(chip) == CHIP_STOP_TIME) {
             cpu_run(&chip->cpu, limit);
-            chip->stop_requested |= chip->cpu.stopped_by_observer;
+            chip->stop_requested |= chip->cpu.stopped_by_probe;
             const enum chip_stop reason = reason_to_stop(chip);
             if (reason != CHIP_STOP_TIME)
                 until = reason == CHIP_STOP_REQUESTED ? ticks_min(state->cpu.now, until)
@@ -129,7 +134,7 @@ void chip_state_replaced(struct chip *chip)
     usb_offer_stream(chip);
 }
 
-void chip_schedule(struct chip *chip, enum event event, uint64_t due)
+void chip_schedule(struct chip *chip, uint32_t event, uint64_t due)
 {
     scheduler_arm(&chip->state.scheduler, event, due);
     cpu_shorten_run(&chip->cpu, due);
@@ -142,53 +147,18 @@ void chip_set_interrupt(struct chip *chip, enum vector vector, bool requested)
     chip_set_signal(chip, SIGNAL_INTERRUPTS, *requests);
 }
 
-void chip_diagnose(struct chip *chip, enum diagnostic_id id, uint16_t pc, uint16_t address)
+void chip_diagnose(struct chip *chip, uint32_t id, uint16_t pc, uint16_t address)
 {
     if (id == DIAG_NONE)
         return;
     const struct diagnostic *entry =
         diagnostic_log_add(&chip->state.diagnostics, id, chip_now(chip), pc, address);
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        if (chip->probes[i].diagnostic)
-            chip->probes[i].diagnostic(chip->probes[i].context, entry);
-    }
+    PROBES_TELL(chip->world.probes, diagnostic, entry);
 }
 
 void chip_announce_signal(struct chip *chip, enum chip_signal signal)
 {
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        const struct chip_probe *probe = &chip->probes[i];
-        if (probe->signals & SIGNAL_BIT(signal))
-            probe->signal(probe->context, chip_now(chip), signal, chip_signal(chip, signal));
-    }
-}
-
-static void note_what_is_probed(struct chip *chip)
-{
-    chip->probed_signals = 0;
-    chip->probes_usb_packets = false;
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        chip->probed_signals |= chip->probes[i].signals;
-        chip->probes_usb_packets |= chip->probes[i].usb_packet != NULL;
-    }
-}
-
-bool chip_add_probe(struct chip *chip, struct chip_probe probe)
-{
-    if (chip->probe_count == CHIP_MAX_PROBES)
-        return false;
-    chip->probes[chip->probe_count++] = probe;
-    note_what_is_probed(chip);
-    return true;
-}
-
-void chip_remove_probe(struct chip *chip, const void *context)
-{
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        if (chip->probes[i].context != context)
-            chip->probes[kept++] = chip->probes[i];
-    }
-    chip->probe_count = kept;
-    note_what_is_probed(chip);
+    if (chip->world.signals & SIGNAL_BIT(signal))
+        chip->world.signal(chip->world.context, signal, chip_signal(chip, signal));
+    probes_tell_signal(chip->world.probes, chip_now(chip), signal, chip_signal(chip, signal));
 }

@@ -13,9 +13,13 @@
 #pragma once
 
 #include "at76c402/chip/power_meter.h"
+#include "at76c402/chip/signals.h"
+#include "at76c402/clock.h"
 #include "at76c402/ports/parallel_port.h"
 #include "at76c402/ports/synchronizer.h"
+#include "at76c402/registers.h"
 #include "at76c402/sensor/line_fifo.h"
+#include "at76c402/sensor/readout.h"
 #include "at76c402/spi/boot_loader.h"
 #include "at76c402/spi/flash_controller.h"
 #include "at76c402/usb/device.h"
@@ -23,11 +27,22 @@
 #include "base/probe.h"
 #include "base/scheduler.h"
 #include "parts/serial_memory.h"
+#include "usb/sie.h"
 
 /* The level of the OP_MODE pin. */
 enum chip_mode { MODE_USB, MODE_PARALLEL };
 
 #define PARALLEL_FULL_CLOCK_HZ 16000000
+
+/* Events that fall due on the same tick run in this order, and then those of the world. */
+enum {
+    EVENT_BOOT,
+    EVENT_FLASH_CONTROLLER,
+    EVENT_MEMORY_READY,
+    EVENT_ROW,
+    EVENT_USB_IDLE,
+    CHIP_EVENT_COUNT
+};
 
 struct chip_config {
     uint64_t seed;
@@ -47,7 +62,7 @@ struct chip_state {
     uint32_t signals[SIGNAL_COUNT];
     uint32_t reset_causes;
     uint64_t oscillator_stop_tick;
-    uint64_t frozen_due[EVENT_COUNT]; /* events that wait for the oscillator */
+    uint64_t frozen_due[CHIP_EVENT_COUNT]; /* events that wait for the oscillator */
     struct power_meter power;
     struct diagnostic_log diagnostics;
 
@@ -78,13 +93,15 @@ struct chip_world {
     /* `led` is the illumination LED's brightness over the whole interval, 0 to 1. */
     void (*expose)(void *context, uint32_t lit_row, uint64_t from_tick, uint64_t to_tick, float led,
                    struct row_light *light);
-    /* Runs EVENT_STIMULUS and the events after it. */
-    void (*event)(void *context, enum event event);
+    /* Runs the events from CHIP_EVENT_COUNT on. */
+    void (*event)(void *context, uint32_t event);
     /* Lets a host that has been skipping its polls catch up, before their answer can change. */
     void (*before_usb_write)(void *context);
+    void (*row)(void *context, const struct row_sample *sample);
+    void (*signal)(void *context, enum chip_signal signal, uint32_t value);
+    uint32_t signals; /* SIGNAL_BIT of those that it is wired to */
+    const struct probes *probes;
 };
-
-#define CHIP_MAX_PROBES 12
 
 struct chip {
     struct chip_state state;
@@ -92,10 +109,6 @@ struct chip {
     struct chip_world world;
     struct cpu cpu;
     struct readout readout;
-    struct chip_probe probes[CHIP_MAX_PROBES];
-    uint32_t probe_count;
-    uint32_t probed_signals;
-    bool probes_usb_packets;
     bool stop_requested;
     uint64_t blanking_ticks;
     uint64_t triplet_ticks;
@@ -114,7 +127,7 @@ void chip_destroy(struct chip *chip);
 /* Results do not depend on how a run is cut into calls. */
 enum chip_stop chip_run(struct chip *chip, uint64_t until);
 
-/* From a probe, an observer or an event: chip_run() returns after this instruction or event. */
+/* From a probe or an event: chip_run() returns after this instruction or event. */
 void chip_request_stop(struct chip *chip);
 
 /* Call after copying a snapshot of the same configuration over chip->state. */
@@ -131,14 +144,10 @@ static inline uint32_t chip_signal(const struct chip *chip, enum chip_signal sig
 }
 
 /* `due` must not be in the past. TICKS_NEVER cancels. */
-void chip_schedule(struct chip *chip, enum event event, uint64_t due);
+void chip_schedule(struct chip *chip, uint32_t event, uint64_t due);
 
 /* Raises a diagnostic against the instruction at `pc`. */
-void chip_diagnose(struct chip *chip, enum diagnostic_id id, uint16_t pc, uint16_t address);
-
-/* Returns false when there is no room. Removal is by context. */
-bool chip_add_probe(struct chip *chip, struct chip_probe probe);
-void chip_remove_probe(struct chip *chip, const void *context);
+void chip_diagnose(struct chip *chip, uint32_t id, uint16_t pc, uint16_t address);
 
 /* The data space, for tools. A peek has no side effects, and shows the levels that a write-only
  * register holds. A poke acts as firmware's write would. */
@@ -162,11 +171,8 @@ void chip_drive_pin(struct chip *chip, enum chip_pin pin, bool level);
  * Returns false unless EE_PRGM is low. */
 bool chip_program_memory(struct chip *chip, uint8_t *bytes, uint32_t count);
 
-/* The USB pins. The host reports each packet of either side by the `tick` on which it begins, and
- * delivers its own when they end: `packet` is NULL for one that did not decode. */
+/* The USB pins. The host delivers a packet when it ends; NULL is one that did not decode. */
 void chip_usb_drive_line(struct chip *chip, enum usb_line line);
-void chip_usb_report_packet(struct chip *chip, uint64_t tick, const struct usb_packet *packet,
-                            bool from_host, const struct line_signal *damaged);
 void chip_usb_deliver(struct chip *chip, const struct usb_packet *packet, struct usb_packet *reply);
 
 /* Instead of delivering a packet that would only have kept the bus from being idle. */

@@ -119,7 +119,7 @@ static void cpu_writes(void *context, uint16_t address, uint8_t value)
         write_register(chip, info, value);
 }
 
-static void cpu_diagnoses(void *context, enum diagnostic_id id, uint16_t address)
+static void cpu_diagnoses(void *context, uint32_t id, uint16_t address)
 {
     chip_blame(caught_up(context), id, address);
 }

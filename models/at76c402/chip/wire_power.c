@@ -8,7 +8,7 @@
 #define RESET_BY_EITHER_PIN (RESET_BY_PIN | RESET_BY_EE_PRGM)
 
 /* The events that the oscillator clocks. */
-static const enum event clocked_events[] = {EVENT_FLASH_CONTROLLER, EVENT_ROW};
+static const uint32_t clocked_events[] = {EVENT_FLASH_CONTROLLER, EVENT_ROW};
 
 void power_set_oscillator(struct chip *chip, bool running)
 {
@@ -16,7 +16,7 @@ void power_set_oscillator(struct chip *chip, bool running)
     if (running == chip_signal(chip, SIGNAL_OSCILLATOR))
         return;
     for (size_t i = 0; i < sizeof clocked_events / sizeof clocked_events[0]; i++) {
-        const enum event event = clocked_events[i];
+        const uint32_t event = clocked_events[i];
         if (!running) {
             state->frozen_due[event] = state->scheduler.due[event];
             chip_schedule(chip, event, TICKS_NEVER);

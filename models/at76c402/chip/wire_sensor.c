@@ -35,7 +35,7 @@ static struct scan_window window_registers(const struct chip *chip)
 }
 
 /* What goes wrong in mid-scan is the fault of the command that set the scan going. */
-static void blame_command(struct chip *chip, enum diagnostic_id id)
+static void blame_command(struct chip *chip, uint32_t id)
 {
     chip_diagnose(chip, id, chip->state.scan_command_pc, REG_TG_CMD);
 }
@@ -119,10 +119,8 @@ static void store_row(struct chip *chip)
                           row->bytes + first, row->codes + first,
                           3 * scan_window_triplets(&state->timing.window)))
         blame_command(chip, DIAG_FIFO_OVERFLOW);
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        if (chip->probes[i].row)
-            chip->probes[i].row(chip->probes[i].context, row);
-    }
+    chip->world.row(chip->world.context, row);
+    PROBES_TELL(chip->world.probes, row, row);
 
     blame_command(chip, timing_generator_step(&state->timing, window_registers(chip)));
     if (state->timing.phase == ROW_BLANKING) {

@@ -20,17 +20,13 @@ static void deselect_memory(struct chip *chip)
     }
 }
 
-static void begin_byte(struct chip *chip, uint8_t out, enum event ends_with)
+static void begin_byte(struct chip *chip, uint8_t out, uint32_t ends_with)
 {
     struct chip_state *state = &chip->state;
     state->spi_incoming =
         serial_memory_exchange(&state->memory, &chip->config.memory, out, state->now);
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        const struct chip_probe *probe = &chip->probes[i];
-        if (probe->spi_byte)
-            probe->spi_byte(probe->context, state->now, chip->spi_bit_ticks, out,
-                            state->spi_incoming);
-    }
+    PROBES_TELL(chip->world.probes, spi_byte, state->now, chip->spi_bit_ticks, out,
+                state->spi_incoming);
     chip_schedule(chip, ends_with, state->now + 8 * chip->spi_bit_ticks);
 }
 

@@ -12,6 +12,16 @@ void usb_offer_stream(struct chip *chip)
                                          .address = REG_FDR1};
 }
 
+static void update_levels(struct chip *chip)
+{
+    const uint32_t line = chip_signal(chip, SIGNAL_USB_LINE);
+    const bool is_k = line == USB_LINE_RESUME || chip_signal(chip, SIGNAL_USB_WAKE_UP);
+    chip_set_signal(chip, SIGNAL_USB_LEVELS,
+                    line == USB_LINE_RESET ? LINE_SE0
+                    : is_k                 ? LINE_K
+                                           : LINE_J);
+}
+
 static void update_outputs(struct chip *chip)
 {
     const struct usb_device *usb = &chip->state.usb;
@@ -19,9 +29,13 @@ static void update_outputs(struct chip *chip)
     chip_set_interrupt(chip, VECTOR_USB, usb->uisr & usb->uier);
     chip_set_interrupt(chip, VECTOR_SUSPEND_RESUME, usb->sprsr & usb->sprsie);
     chip_set_signal(chip, SIGNAL_USB_ENABLED, endpoint_is_enabled(&usb->endpoints[0]));
-    chip_set_signal(chip, SIGNAL_USB_WAKE_UP,
-                    chip_signal(chip, SIGNAL_USB_SUSPENDED) && (usb->sprsr & SPRSR_SEND_WAKE_UP) &&
-                        (usb->glb_state & GLB_STATE_WAKE_UP_ALLOWED));
+    const bool wakes = chip_signal(chip, SIGNAL_USB_SUSPENDED) &&
+                       (usb->sprsr & SPRSR_SEND_WAKE_UP) &&
+                       (usb->glb_state & GLB_STATE_WAKE_UP_ALLOWED);
+    if (wakes != chip_signal(chip, SIGNAL_USB_WAKE_UP)) {
+        chip_set_signal(chip, SIGNAL_USB_WAKE_UP, wakes);
+        update_levels(chip);
+    }
 }
 
 static void set_suspended(struct chip *chip, bool suspended)
@@ -90,19 +104,10 @@ void usb_idle_event(struct chip *chip)
 void chip_usb_drive_line(struct chip *chip, enum usb_line line)
 {
     chip_set_signal(chip, SIGNAL_USB_LINE, line);
+    update_levels(chip);
     chip->state.usb_was_reset |= line == USB_LINE_RESET;
     power_set_reset(chip, RESET_BY_HOST, line == USB_LINE_RESET);
     note_activity(chip);
-}
-
-void chip_usb_report_packet(struct chip *chip, uint64_t tick, const struct usb_packet *packet,
-                            bool from_host, const struct line_signal *damaged)
-{
-    for (uint32_t i = 0; i < chip->probe_count; i++) {
-        const struct chip_probe *probe = &chip->probes[i];
-        if (probe->usb_packet)
-            probe->usb_packet(probe->context, tick, packet, from_host, damaged);
-    }
 }
 
 void chip_usb_deliver(struct chip *chip, const struct usb_packet *packet, struct usb_packet *reply)

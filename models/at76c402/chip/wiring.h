@@ -2,7 +2,6 @@
 #pragma once
 
 #include "at76c402/chip/chip.h"
-#include "at76c402/registers.h"
 
 enum reset_cause {
     RESET_BY_DOWNLOAD = 1,
@@ -19,12 +18,12 @@ static inline void chip_set_signal(struct chip *chip, enum chip_signal signal, u
     if (chip->state.signals[signal] == value)
         return;
     chip->state.signals[signal] = value;
-    if (chip->probed_signals & SIGNAL_BIT(signal))
+    if ((chip->world.signals | chip->world.probes->signals) & SIGNAL_BIT(signal))
         chip_announce_signal(chip, signal);
 }
 
 /* Blames the current instruction. */
-static inline void chip_blame(struct chip *chip, enum diagnostic_id id, uint16_t address)
+static inline void chip_blame(struct chip *chip, uint32_t id, uint16_t address)
 {
     chip_diagnose(chip, id, chip->state.cpu.pc, address);
 }

@@ -2,7 +2,7 @@
 
 #include "at76c402/sensor/geometry.h"
 
-static enum diagnostic_id latch(struct timing_generator *tg, struct scan_window window)
+static uint32_t latch(struct timing_generator *tg, struct scan_window window)
 {
     if (window.first_triplet > window.last_triplet || window.last_triplet >= SENSOR_TRIPLETS ||
         window.first_row > window.last_row || window.last_row >= SENSOR_ROWS) {
@@ -18,8 +18,8 @@ static enum diagnostic_id latch(struct timing_generator *tg, struct scan_window 
     return tg->moving_blade && !tg->has_blade ? DIAG_BLADE_RANGE : DIAG_NONE;
 }
 
-enum diagnostic_id timing_generator_start(struct timing_generator *tg, struct scan_window window,
-                                          bool moving_blade)
+uint32_t timing_generator_start(struct timing_generator *tg, struct scan_window window,
+                                bool moving_blade)
 {
     timing_generator_stop(tg);
     tg->moving_blade = moving_blade;
@@ -51,7 +51,7 @@ bool timing_generator_begin_batch(struct timing_generator *tg, uint8_t rows)
     return true;
 }
 
-enum diagnostic_id timing_generator_step(struct timing_generator *tg, struct scan_window registers)
+uint32_t timing_generator_step(struct timing_generator *tg, struct scan_window registers)
 {
     if (tg->select_row == tg->window.last_row) {
         tg->phase = ROW_IDLE;

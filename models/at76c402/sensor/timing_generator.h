@@ -10,7 +10,7 @@
  */
 #pragma once
 
-#include "base/diagnostics.h"
+#include "at76c402/diagnostic_kinds.h"
 
 /* Ends are inclusive. */
 struct scan_window {
@@ -36,8 +36,8 @@ struct timing_generator {
 };
 
 /* The functions that latch a window return what is wrong with it, or DIAG_NONE. */
-enum diagnostic_id timing_generator_start(struct timing_generator *tg, struct scan_window window,
-                                          bool moving_blade);
+uint32_t timing_generator_start(struct timing_generator *tg, struct scan_window window,
+                                bool moving_blade);
 void timing_generator_stop(struct timing_generator *tg);
 
 /* Makes a read-line command wait. Returns false if it has to be ignored. */
@@ -48,7 +48,7 @@ bool timing_generator_begin_batch(struct timing_generator *tg, uint8_t rows);
 
 /* Ends a row slot. The phase is then ROW_BLANKING if the batch goes on, else ROW_IDLE.
  * `registers` is latched if a moving-blade frame wraps. */
-enum diagnostic_id timing_generator_step(struct timing_generator *tg, struct scan_window registers);
+uint32_t timing_generator_step(struct timing_generator *tg, struct scan_window registers);
 
 static inline uint32_t scan_window_triplets(const struct scan_window *window)
 {

@@ -3,16 +3,13 @@
  * It runs on a second core that borrows the chip's program and RAM. The chip's own core and clock
  * are left alone, so a long sweep can neither make the firmware late nor meet a USB reset.
  */
-#include "at76c402/registers.h"
-#include "library/camera.h"
-#include "machine/prototype.h"
+#include "machines/at76c402/board/system_parts.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define CYCLE_LIMIT 12000000
-#define BOOT_TIMEOUT_S 10
+
 #define RETURN_ADDRESS 0
 
 /* Arguments fill the registers below 26, down to 8, an even number each; the rest go on the stack.
@@ -23,6 +20,7 @@
 struct call_core {
     struct cpu cpu;
     struct cpu_state state;
+    struct probes probes;
     struct chip *chip;
     uint16_t sp_after_return;
     bool has_returned;
@@ -42,7 +40,7 @@ static void write_register(void *context, uint16_t address, uint8_t value)
     chip_poke(core->chip, address, value);
 }
 
-static void diagnose(void *context, enum diagnostic_id id, uint16_t address)
+static void diagnose(void *context, uint32_t id, uint16_t address)
 {
     const struct call_core *core = context;
     chip_diagnose(core->chip, id, core->state.pc, address);
@@ -65,12 +63,12 @@ static struct call_core *create_core(struct chip *chip)
                                             .read = read_register,
                                             .write = write_register,
                                             .diagnose = diagnose},
-                           1, 0)) {
+                           &core->probes, 1, 0)) {
         call_core_destroy(core);
         return NULL;
     }
     core->chip = chip;
-    cpu_add_observer(&core->cpu, (struct cpu_observer){.context = core, .fetch = stop_on_return});
+    probes_add(&core->probes, (struct probe){.context = core, .fetch = stop_on_return});
     return core;
 }
 
@@ -139,37 +137,43 @@ static void pass_arguments(struct call_core *core, const struct prototype *proto
     core->state.lowest_sp = (uint16_t)(sp - 2);
 }
 
-static enum at76emu_status explain_no_return(struct at76emu *camera, const char *name)
+static enum at76emu_status explain_no_return(const struct cpu_state *state, const char *name,
+                                             struct error *error)
 {
-    const struct cpu_state *state = &camera->call_core->state;
     if (state->mode == CPU_FAULTED) {
-        error_set(&camera->error, "%s reached an illegal opcode at 0x%04X", name, state->pc);
+        error_set(error, "%s reached an illegal opcode at 0x%04X", name, state->pc);
         return AT76EMU_FAULTED;
     }
     if (state->mode == CPU_EXITED) {
-        error_set(&camera->error, "%s exited with status %u", name, state->data[24]);
+        error_set(error, "%s exited with status %u", name, state->data[24]);
         return AT76EMU_EXITED;
     }
-    error_set(&camera->error, "%s did not return in %d cycles", name, CYCLE_LIMIT);
+    error_set(error, "%s did not return in %d cycles", name, CYCLE_LIMIT);
     return AT76EMU_TIMEOUT;
 }
 
-static enum at76emu_status run_function(struct at76emu *camera, const struct prototype *prototype,
-                                        uint16_t address, const int64_t *arguments,
-                                        struct at76emu_return *result)
+enum at76emu_status at76_call(struct machine *machine, const struct prototype *prototype,
+                              uint16_t address, const int64_t *arguments,
+                              struct at76emu_return *result, struct error *error)
 {
-    struct call_core *core = camera->call_core;
-    struct cpu_state *owner = &core->chip->state.cpu;
+    struct at76 *at76 = at76_of(machine);
+    struct call_core *core = at76->call_core =
+        at76->call_core ? at76->call_core : create_core(&at76->chip);
+    struct cpu_state *owner = &at76->chip.state.cpu;
     const uint32_t sp = cpu_word(owner, REG_SPL);
-    if (sp < RAM_START + PROTOTYPE_MAX_ARGUMENTS * sizeof *arguments + 2 || sp >= RAM_END)
-        return REFUSE(camera, "cannot call %s: SP is 0x%04X, which leaves no stack",
-                      prototype->name, sp);
+    if (!core || sp < RAM_START + PROTOTYPE_MAX_ARGUMENTS * sizeof *arguments + 2 ||
+        sp >= RAM_END) {
+        error_set(error,
+                  core ? "cannot call %s: SP is 0x%04X, which leaves no stack" : "out of memory",
+                  prototype->name, sp);
+        return AT76EMU_ERROR;
+    }
     borrow_memories(core);
     pass_arguments(core, prototype, arguments, sp);
     core->state.pc = address & PC_MASK;
     cpu_run(&core->cpu, CYCLE_LIMIT);
     if (!core->has_returned)
-        return explain_no_return(camera, prototype->name);
+        return explain_no_return(&core->state, prototype->name, error);
 
     /* All but the call's own stack. */
     copy_ram(owner, &core->state, RAM_START, core->state.lowest_sp + 1U);
@@ -183,43 +187,4 @@ static enum at76emu_status run_function(struct at76emu *camera, const struct pro
         *result =
             (struct at76emu_return){integer_type_wrap(prototype->result, bits), core->state.now};
     return AT76EMU_OK;
-}
-
-static bool check_arguments(const struct prototype *prototype, const int64_t *arguments,
-                            size_t count, struct error *error)
-{
-    if (count != prototype->argument_count)
-        return FAIL(error, "%s takes %u arguments, not %zu", prototype->name,
-                    prototype->argument_count, count);
-    for (size_t i = 0; i < count; i++) {
-        const struct integer_type type = prototype->arguments[i];
-        if (integer_type_wrap(type, (uint64_t)arguments[i]) != arguments[i])
-            return FAIL(error, "%s: argument %zu is %" PRId64 ", which does not fit %s",
-                        prototype->name, i + 1, arguments[i], type.name);
-    }
-    return true;
-}
-
-enum at76emu_status at76emu_call(struct at76emu *camera, const char *prototype,
-                                 const int64_t *arguments, size_t argument_count,
-                                 struct at76emu_return *result)
-{
-    struct chip *chip = &camera->machine->chip;
-    struct prototype parsed;
-    if (!prototype_parse(&parsed, prototype, &camera->error) ||
-        !check_arguments(&parsed, arguments, argument_count, &camera->error))
-        return AT76EMU_ERROR;
-    const struct symbol *function = camera_find_symbol(camera, parsed.name, false);
-    if (!function)
-        return AT76EMU_ERROR;
-    if (chip->state.cpu.mode == CPU_HELD) {
-        const enum at76emu_status status = at76emu_run_to_symbol(camera, "main", BOOT_TIMEOUT_S);
-        if (status != AT76EMU_OK)
-            return status;
-    }
-    if (!camera->call_core)
-        camera->call_core = create_core(chip);
-    if (!camera->call_core)
-        return REFUSE(camera, "out of memory");
-    return run_function(camera, &parsed, function->address, arguments, result);
 }

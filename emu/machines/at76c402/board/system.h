@@ -1,23 +1,36 @@
-/* The machine: one chip on its board, with a scene in front of it and a host behind it.
+/* The system: one AT76C402 on its board, with a scene in front of it and a host behind it.
  *
  *   scene --> shutter --> chip <--> USB host or parallel host --> frames
  *                          ^ '----> terminal, LCD
  *                       stimulus
- *
- * The command line, the window and the public library are all clients of this. It is deterministic,
- * and many can run in one process.
  */
 #pragma once
 
-#include "formats/firmware.h"
-#include "machine/frame.h"
-#include "machine/settings.h"
+#include "machine/machine.h"
+#include "machines/at76c402/board/settings.h"
 #include "machines/at76c402/host/parallel_host.h"
 #include "machines/at76c402/host/usb_stack.h"
 #include "parts/serial_terminal.h"
-#include "scene/renderer.h"
 
 #define ROW_HISTORY 2048
+#define FRAME_MAX_ROWS UVC_FRAME_ROWS
+#define FRAME_MAX_SAMPLES UVC_FRAME_BYTES
+
+enum tap {
+    TAP_USB,      /* what the built-in USB host received */
+    TAP_FIFO,     /* each whole pass over the window, after the lookup table */
+    TAP_ADC,      /* the same, as 10-bit codes */
+    TAP_PARALLEL, /* what the built-in parallel host received */
+    TAP_COUNT,
+};
+
+/* A frame with room for what it points to. */
+struct frame_store {
+    struct frame frame;
+    struct frame_row rows[FRAME_MAX_ROWS];
+    struct row_record records[FRAME_MAX_ROWS];
+    uint16_t samples[FRAME_MAX_SAMPLES];
+};
 
 struct board_state {
     struct serial_receiver receiver;
@@ -33,6 +46,7 @@ struct sensor_pass {
     uint16_t codes[SENSOR_ROWS * SENSOR_COLUMNS];
     uint8_t bytes[SENSOR_ROWS * SENSOR_COLUMNS];
     struct row_record rows[SENSOR_ROWS];
+    float electrons[SENSOR_ROWS * SENSOR_COLUMNS]; /* if the machine keeps charge */
 };
 
 struct tap_state {
@@ -52,69 +66,53 @@ struct world_state {
     struct tap_state taps;
 };
 
-/* Any function may be NULL. */
-struct machine_listener {
-    void *context;
-    void (*serial)(void *context, uint8_t byte);
-    /* `source` is "usb", "parallel", "serial" or "lcd". */
-    void (*note)(void *context, uint64_t tick, const char *source, const char *text);
-};
-
-struct machine {
-    struct settings *settings;
+struct at76 {
     struct chip chip;
     struct world_state world;
-    struct firmware *firmware; /* NULL if the program came with a memory image */
-    struct renderer *renderer;
+    struct machine *machine;
+    const struct at76_settings *settings;
     struct host_link link;
-    struct machine_listener listener;
-    const struct usb_client *usb_client; /* set before the first run to replace the camera driver */
-    enum tap tap;                        /* the one whose frames stop a run */
     bool frame_arrived;
-    uint64_t interventions; /* things done to it from outside, which a replay would not repeat */
-    struct frame *frames[TAP_COUNT];
+    struct call_core *call_core;
+    struct frame_store frames[TAP_COUNT];
 };
 
-enum machine_stop {
-    MACHINE_TIME,
-    MACHINE_FRAME,     /* a frame arrived at the machine's tap */
-    MACHINE_REQUESTED, /* see chip_request_stop() */
-    MACHINE_EXIT,
-    MACHINE_FAULT,
-};
-
-/* Powers on, with an erased memory. Keeps a copy of `settings`. */
-struct machine *machine_create(const struct settings *settings, struct error *error);
-void machine_destroy(struct machine *machine);
-
-/* Programs the memory and takes `firmware` over. A chip that has already run gets a pulse on its
- * reset pin, and so downloads the new program. */
-void machine_load_firmware(struct machine *machine, struct firmware *firmware);
-
-/* Light that has fallen so far stays in the pixels. On an error the old scene stays too. */
-bool machine_set_scene(struct machine *machine, const struct scene *scene, struct error *error);
-
-enum machine_stop machine_run(struct machine *machine, uint64_t until);
-
-/* Does now what a stimulus entry does at its time. */
-void machine_act(struct machine *machine, const struct action *action);
-
-static inline uint64_t machine_now(const struct machine *machine)
-{
-    return chip_now(&machine->chip);
-}
-
-/* What TAP_AUTO stands for at present; any other tap stands for itself. */
-enum tap machine_resolve_tap(const struct machine *machine, enum tap tap);
-
-/* The latest frame at a tap, valid until the next call for that tap. NULL if there is none. */
-const struct frame *machine_frame(struct machine *machine, enum tap tap);
-
-/* Everything that runs, but not the scene, the settings or the symbols. */
-struct machine_snapshot {
+struct at76_snapshot {
     struct chip_state chip;
     struct world_state world;
 };
 
-void machine_save(const struct machine *machine, struct machine_snapshot *snapshot);
-void machine_restore(struct machine *machine, const struct machine_snapshot *snapshot);
+static inline struct at76 *at76_of(const struct machine *machine)
+{
+    return machine->own;
+}
+
+static inline const struct row_record *frame_records(const struct frame *frame)
+{
+    return frame->records;
+}
+
+extern const struct firmware_target at76_firmware;
+
+static inline struct memory_image at76_memory_image(enum memory_kind kind, uint8_t *bytes)
+{
+    return (struct memory_image){kind == MEMORY_EEPROM ? "an EEPROM" : "a DataFlash", bytes,
+                                 serial_memory_bytes(kind)};
+}
+
+/* A raw frame of bytes in that store, with no size yet. */
+void frame_store_init(struct frame_store *store, const struct at76 *at76);
+
+/* These are struct machine_type's. */
+bool at76_power_on(struct machine *machine);
+void at76_power_off(struct machine *machine);
+enum machine_stop at76_run(struct machine *machine, uint64_t until);
+void at76_act(struct machine *machine, const struct action *action);
+bool at76_takes_serial_byte(const struct machine *machine);
+uint32_t at76_auto_tap(const struct machine *machine);
+const struct frame *at76_frame(struct machine *machine, uint32_t tap);
+enum at76emu_status at76_call(struct machine *machine, const struct prototype *prototype,
+                              uint16_t address, const int64_t *arguments,
+                              struct at76emu_return *result, struct error *error);
+extern const struct machine_usb at76_usb;
+extern const struct machine_debugging at76_debugging;

@@ -1,16 +1,19 @@
-/* What machine.c, board.c and taps.c share. Nothing outside this folder includes it. */
+/* What the files of this folder share. Nothing outside includes it. */
 #pragma once
 
 #include "machines/at76c402/board/system.h"
 
-void machine_note(const struct machine *machine, const char *source, const char *text);
+enum { EVENT_SERIAL_RECEIVE = EVENT_BOARD, EVENT_SERIAL_SEND, EVENT_SHUTTER, EVENT_LCD };
+
+void call_core_destroy(struct call_core *core);
+void at76_note(const struct at76 *at76, const char *source, const char *text);
 
 #define BOARD_SIGNALS \
     (SIGNAL_BIT(SIGNAL_GPIO) | SIGNAL_BIT(SIGNAL_GPIO_DRIVEN) | SIGNAL_BIT(SIGNAL_UART_TX))
 
-void board_power_on(struct machine *machine);
-void board_signal(struct machine *machine, enum chip_signal signal, uint32_t value);
-void board_event(struct machine *machine, enum event event);
+void board_power_on(struct at76 *at76);
+void board_signal(struct at76 *at76, enum chip_signal signal, uint32_t value);
+void board_event(struct at76 *at76, uint32_t event);
 
-void taps_take_row(struct machine *machine, const struct row_sample *sample);
-void taps_take_host_frame(struct machine *machine);
+void taps_take_row(struct at76 *at76, const struct row_sample *sample);
+void taps_take_host_frame(struct at76 *at76);

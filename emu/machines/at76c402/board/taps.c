@@ -3,26 +3,19 @@
 
 #include <string.h>
 
-enum tap machine_resolve_tap(const struct machine *machine, enum tap tap)
+static void count_frame(struct at76 *at76, enum tap tap)
 {
-    if (tap != TAP_AUTO)
-        return tap;
-    return machine->world.usb.plugged && !machine->usb_client ? TAP_USB : TAP_FIFO;
-}
-
-static void count_frame(struct machine *machine, enum tap tap)
-{
-    machine->world.taps.frames[tap]++;
-    machine->world.taps.frame_ticks[tap] = machine_now(machine);
-    if (tap == machine_resolve_tap(machine, machine->tap)) {
-        machine->frame_arrived = true;
-        chip_request_stop(&machine->chip);
+    at76->world.taps.frames[tap]++;
+    at76->world.taps.frame_ticks[tap] = chip_now(&at76->chip);
+    if (tap == machine_resolve_tap(at76->machine, at76->machine->tap)) {
+        at76->frame_arrived = true;
+        chip_request_stop(&at76->chip);
     }
 }
 
-void taps_take_row(struct machine *machine, const struct row_sample *sample)
+void taps_take_row(struct at76 *at76, const struct row_sample *sample)
 {
-    struct tap_state *taps = &machine->world.taps;
+    struct tap_state *taps = &at76->world.taps;
     const struct row_record *record = &sample->record;
     struct sensor_pass *pass = &taps->passes[taps->frames[TAP_FIFO] & 1];
     const size_t width = 3 * (size_t)scan_window_triplets(&record->window);
@@ -32,9 +25,11 @@ void taps_take_row(struct machine *machine, const struct row_sample *sample)
     pass->rows[y] = *record;
     memcpy(pass->codes + y * width, sample->codes + first, width * sizeof pass->codes[0]);
     memcpy(pass->bytes + y * width, sample->bytes + first, width);
+    if (at76->machine->keeps_charge)
+        memcpy(pass->electrons + y * width, sample->electrons + first, width * sizeof(float));
     if (record->row == record->window.last_row) {
-        count_frame(machine, TAP_FIFO);
-        count_frame(machine, TAP_ADC);
+        count_frame(at76, TAP_FIFO);
+        count_frame(at76, TAP_ADC);
     }
 }
 
@@ -60,17 +55,17 @@ static void trace_rows(struct tap_state *taps, const uint64_t *origins, uint32_t
     }
 }
 
-void taps_take_host_frame(struct machine *machine)
+void taps_take_host_frame(struct at76 *at76)
 {
-    struct world_state *world = &machine->world;
-    if (machine->chip.config.mode == MODE_PARALLEL) {
+    struct world_state *world = &at76->world;
+    if (at76->chip.config.mode == MODE_PARALLEL) {
         trace_rows(&world->taps, parallel_host_latest(&world->parallel)->row_origins,
-                   machine->settings->host.height);
-        count_frame(machine, TAP_PARALLEL);
+                   at76->settings->host.height);
+        count_frame(at76, TAP_PARALLEL);
     } else {
         const struct uvc_frame *received = uvc_stream_latest(&world->usb.camera.stream);
         trace_rows(&world->taps, received->row_origins, received->format.height);
-        count_frame(machine, TAP_USB);
+        count_frame(at76, TAP_USB);
     }
 }
 
@@ -80,57 +75,92 @@ static void widen(uint16_t *restrict samples, const uint8_t *restrict bytes, siz
         samples[i] = bytes[i];
 }
 
-static void fill_from_pass(struct frame *frame, const struct sensor_pass *pass)
+static void fill_from_pass(struct frame_store *store, const struct sensor_pass *pass)
 {
+    struct frame *frame = &store->frame;
+    frame->electrons = frame->machine->keeps_charge ? pass->electrons : NULL;
     frame->width = 3 * scan_window_triplets(&pass->rows[0].window);
     frame->height = scan_window_rows(&pass->rows[0].window);
     frame->max_value = frame->tap == TAP_ADC ? ADC_CODES - 1 : 255;
-    frame->has_rows = true;
-    memcpy(frame->rows, pass->rows, frame->height * sizeof frame->rows[0]);
+
+    memcpy(store->records, pass->rows, frame->height * sizeof store->records[0]);
     const size_t count = (size_t)frame->width * frame->height;
     if (frame->tap == TAP_ADC)
-        memcpy(frame->samples, pass->codes, count * sizeof frame->samples[0]);
+        memcpy(store->samples, pass->codes, count * sizeof store->samples[0]);
     else
-        widen(frame->samples, pass->bytes, count);
+        widen(store->samples, pass->bytes, count);
 }
 
-static void fill_from_host(struct frame *frame, const struct machine *machine)
+static void fill_from_host(struct frame_store *store, const struct at76 *at76)
 {
-    const struct world_state *world = &machine->world;
+    struct frame *frame = &store->frame;
+    const struct world_state *world = &at76->world;
     if (frame->tap == TAP_USB) {
         const struct uvc_frame *received = uvc_stream_latest(&world->usb.camera.stream);
         frame->width = received->format.width;
         frame->height = received->format.height;
-        frame->max_value = 255;
+        frame->pixel_height = received->format.is_yuy2 ? 1 : SCENE_ROW_HEIGHT;
         frame->layout = received->format.is_yuy2 ? FRAME_YUY2 : frame->layout;
-        widen(frame->samples, received->bytes,
+        widen(store->samples, received->bytes,
               (size_t)uvc_row_bytes(&received->format) * frame->height);
     } else {
-        const struct host_config *config = &machine->settings->host;
+        const struct host_config *config = &at76->settings->host;
         frame->width = config->width;
         frame->height = config->height;
         frame->max_value = config->ten_bits ? ADC_CODES - 1 : 255;
-        memcpy(frame->samples, parallel_host_latest(&world->parallel)->samples,
-               sizeof frame->samples[0] * frame->width * frame->height);
+        memcpy(store->samples, parallel_host_latest(&world->parallel)->samples,
+               sizeof store->samples[0] * frame->width * frame->height);
     }
     frame->has_rows = world->taps.host_has_rows;
-    memcpy(frame->rows, world->taps.host_rows, frame->height * sizeof frame->rows[0]);
+    memcpy(store->records, world->taps.host_rows, frame->height * sizeof store->records[0]);
 }
 
-const struct frame *machine_frame(struct machine *machine, enum tap tap)
+void frame_store_init(struct frame_store *store, const struct at76 *at76)
 {
-    const struct tap_state *taps = &machine->world.taps;
-    tap = machine_resolve_tap(machine, tap);
+    const bool is_color = at76->chip.config.sensor.part == PART_COLOR;
+    store->frame = (struct frame){.machine = at76->machine,
+                                  .layout = is_color ? FRAME_STRIPES : FRAME_MONO,
+                                  .pixel_height = SCENE_ROW_HEIGHT,
+                                  .max_value = 255,
+                                  .has_rows = true,
+                                  .rows = store->rows,
+                                  .records = store->records,
+                                  .samples = store->samples};
+}
+
+static struct frame_row truth_of(const struct row_record *record)
+{
+    struct frame_row row = {.reset_tick = record->reset_tick,
+                            .sample_tick = record->sample_tick,
+                            .sensor_row = record->row};
+    for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++) {
+        row.gain[channel] = dac_gain(&record->dacs, channel);
+        row.offset_ua[channel] = dac_offset_ua(&record->dacs, channel);
+    }
+    return row;
+}
+
+uint32_t at76_auto_tap(const struct machine *machine)
+{
+    return at76_of(machine)->world.usb.plugged && !machine->usb_client ? TAP_USB : TAP_FIFO;
+}
+
+const struct frame *at76_frame(struct machine *machine, uint32_t tap)
+{
+    struct at76 *at76 = at76_of(machine);
+    const struct tap_state *taps = &at76->world.taps;
     if (taps->frames[tap] == 0)
         return NULL;
-    struct frame *frame = machine->frames[tap];
-    frame->tap = tap;
-    frame->number = taps->frames[tap] - 1;
-    frame->tick = taps->frame_ticks[tap];
-    frame->layout = machine->chip.config.sensor.part == PART_COLOR ? FRAME_STRIPES : FRAME_MONO;
+    struct frame_store *store = &at76->frames[tap];
+    frame_store_init(store, at76);
+    store->frame.tap = tap;
+    store->frame.number = taps->frames[tap] - 1;
+    store->frame.tick = taps->frame_ticks[tap];
     if (tap == TAP_FIFO || tap == TAP_ADC)
-        fill_from_pass(frame, &taps->passes[frame->number & 1]);
+        fill_from_pass(store, &taps->passes[store->frame.number & 1]);
     else
-        fill_from_host(frame, machine);
-    return frame;
+        fill_from_host(store, at76);
+    for (uint32_t y = 0; y < store->frame.height; y++)
+        store->rows[y] = truth_of(&store->records[y]);
+    return &store->frame;
 }

@@ -2,6 +2,7 @@
 
 #include "base/srgb.h"
 #include "formats/y4m.h"
+#include "machines/at76c402/board/system.h"
 #include "machines/at76c402/color/stripes.h"
 
 #include <stdlib.h>
@@ -14,22 +15,10 @@ struct recovery {
     float *rows; /* one raw, three seen, and scratch */
 };
 
-bool color_keep_raw(const struct frame *frame, struct raster *raster, struct error *error)
-{
-    if (!raster_allocate(raster, frame->width, frame->height, 1, error))
-        return false;
-    raster->max_value = frame->max_value;
-    for (uint32_t y = 0; y < frame->height; y++) {
-        for (uint32_t x = 0; x < frame->width; x++)
-            raster->samples[(size_t)y * frame->width + x] = frame_value(frame, x, y);
-    }
-    return true;
-}
-
 static double undo_table(const struct frame *frame, double value)
 {
     const bool is_looked_up = frame->has_rows && frame->max_value == 255;
-    switch (is_looked_up ? lut_choice_of(frame->rows[0].capture_mode) : LUT_TRUNCATE) {
+    switch (is_looked_up ? lut_choice_of(frame_records(frame)[0].capture_mode) : LUT_TRUNCATE) {
     case LUT_TABLE_A:
         return (exp2((value - 255) / 72.85) - 0.0884) / 0.9116;
     case LUT_TABLE_B:

@@ -1,34 +1,32 @@
 #include "base/folder.h"
-#include "machine/camera_options.h"
+#include "machine/settings_options.h"
+#include "machines/at76c402/commands/commands.h"
 #include "machines/at76c402/emva/results.h"
-#include "options/command.h"
+#include "options/file_clash.h"
 #include "report/report_json.h"
 
 #include <stdlib.h>
 
 static const struct option_spec characterize_options[] = {
-    {"json", "FILE", "write the results and the curves as JSON; - is standard output"},
-    {"plots", "DIR", "write five plots there, as SVG"},
-    {"emva", "DIR", "write the frames there, as a data set for the emva1288 Python package"},
-    {"config", "FILE", "read the sensor's settings from an INI file"},
-    {"set", "SECTION.KEY=VALUE", "change one setting; `at76emu settings` lists them"},
-    {"seed", "N", "seed for all noise, and so for which die it is (default 1)"},
+    {"json", "FILE", .help = "write the results and the curves as JSON; - is standard output",
+     .role = FILE_WRITTEN},
+    {"plots", "DIR", .help = "write five plots there, as SVG"},
+    {"emva", "DIR",
+     .help = "write the frames there, as a data set for the emva1288 Python package"},
+    {"config", "FILE", .help = "read the sensor's settings from an INI file", .role = FILE_READ},
+    {"set", "SECTION.KEY=VALUE", .help = "change one setting; `at76emu settings` lists them"},
+    {"seed", "N", .help = "seed for all noise, and so for which die it is (default 1)"},
     {0},
 };
 
-static void list_options(const struct option_spec **tables)
-{
-    tables[0] = characterize_options;
-}
-
 static bool check_outputs(const struct options *options, struct error *error)
 {
-    const char *json = options_value(options, "json");
+
     const char *plots = options_value(options, "plots");
     char path[PATH_MAX];
     return (!plots ||
             (folder_prepare(path, plots, "snr.svg", error) && file_check_writable(path, error))) &&
-           (!json || file_check_writable(json, error));
+           options_check_writable(options, error);
 }
 
 static bool characterize(const char *const *settings, const struct options *options,
@@ -45,27 +43,23 @@ static bool characterize(const char *const *settings, const struct options *opti
 
 static int run(const struct options *options, struct error *error)
 {
-    if (options->operand_count > 0) {
-        error_set(error, "characterize takes no '%s'; name a file with --config",
-                  options->operands[0]);
-        return STATUS_BAD_INPUT;
-    }
-    char **settings = camera_options_list(options, error);
+    char **settings = settings_entries_from_options(options, error);
     struct measurement *measurement = calloc(1, sizeof *measurement);
     const bool ok = settings && (measurement || FAIL_MEMORY(error)) &&
                     check_outputs(options, error) &&
                     characterize((const char *const *)settings, options, measurement, error);
     free(measurement);
-    camera_options_free(settings);
+    settings_entries_free(settings);
     return ok ? STATUS_OK : STATUS_BAD_INPUT;
 }
 
 const struct command characterize_command = {
     .name = "characterize",
     .operands = "[OPTIONS]",
+    .instead = "name a file with --config",
     .summary = "Measures the sensor from its frames, in the manner of EMVA 1288.\n"
                "It gives gain, noise, full well, linearity, dark current and fixed patterns.",
     .example = "at76emu characterize --set sensor.temperature=50 --plots hot --json hot.json",
-    .list_options = list_options,
+    .options = characterize_options,
     .run = run,
 };

@@ -1,8 +1,9 @@
 #include "at76c402/registers.h"
 #include "base/text.h"
 #include "machine/settings_options.h"
+#include "machines/at76c402/board/settings.h"
+#include "machines/at76c402/commands/commands.h"
 #include "machines/at76c402/exposure/exposure_report.h"
-#include "options/command.h"
 #include "report/report_json.h"
 
 #include <math.h>
@@ -16,22 +17,19 @@
 #define NOTEWORTHY_MISS 0.05
 
 static const struct option_spec exposure_options[] = {
-    {"reg", "NAME=VALUE", "set a register, such as RST_START_ROW=30; the rest are as after reset"},
-    {"row-period", "TIME", "the firmware's pace (default 333.3us)"},
-    {"still", "WAIT", "still mode: read-out begins this long after the frame reset"},
-    {"lux", "LUX", "white light at the sensor (default: scene.lux)"},
-    {"target-time", "TIME", "find the blade, or the wait, for this exposure"},
-    {"target-code", "CODE", "find exposure and gain for this 10-bit code in green"},
-    {"json", "FILE", "write the results as JSON; - is standard output"},
-    {"config", "FILE", "read the sensor's settings from an INI file"},
-    {"set", "SECTION.KEY=VALUE", "change one setting; `at76emu settings` lists them"},
+    {"reg", "NAME=VALUE",
+     .help = "set a register, such as RST_START_ROW=30; the rest are as after reset"},
+    {"row-period", "TIME", .help = "the firmware's pace (default 333.3us)"},
+    {"still", "WAIT", .help = "still mode: read-out begins this long after the frame reset"},
+    {"lux", "LUX", .help = "white light at the sensor (default: scene.lux)"},
+    {"target-time", "TIME", .help = "find the blade, or the wait, for this exposure"},
+    {"target-code", "CODE", .help = "find exposure and gain for this 10-bit code in green"},
+    {"json", "FILE", .help = "write the results as JSON; - is standard output",
+     .role = FILE_WRITTEN},
+    {"config", "FILE", .help = "read the sensor's settings from an INI file", .role = FILE_READ},
+    {"set", "SECTION.KEY=VALUE", .help = "change one setting; `at76emu settings` lists them"},
     {0},
 };
-
-static void list_options(const struct option_spec **tables)
-{
-    tables[0] = exposure_options;
-}
 
 /* The registers that bear on the answer. Those that have two halves come first. */
 enum { FIRST_ROW, LAST_ROW, BLADE, FIRST_COLUMN, LAST_COLUMN, BATCH, MODE, MASTER, GAINS };
@@ -57,7 +55,7 @@ static void describe_register(uint32_t index, uint64_t *reset, uint64_t *max)
     const bool is_pair = index <= BLADE;
     char name[32];
     snprintf(name, sizeof name, "%s%s", register_names[index], is_pair ? "_L" : "");
-    const struct register_info *low = register_named(name);
+    const struct register_info *low = register_named(&chip_registers, name);
     const struct register_info *high = register_at((uint16_t)(low->address + 1));
     *reset = low->reset | (is_pair ? (uint64_t)high->reset << 8 : 0);
     *max = low->writable | (is_pair ? (uint64_t)high->writable << 8 : 0);
@@ -138,14 +136,10 @@ static bool aim(struct exposure_setup *setup, const struct options *options, str
 
 static int run(const struct options *options, struct error *error)
 {
-    if (options->operand_count > 0) {
-        error_set(error, "exposure takes no '%s'; set a register with --reg", options->operands[0]);
-        return STATUS_BAD_INPUT;
-    }
     struct settings *settings = settings_from_options(options, "flat", error);
     if (!settings)
         return STATUS_BAD_INPUT;
-    struct exposure_setup setup = {.chip = &settings->chip,
+    struct exposure_setup setup = {.chip = &((struct at76_settings *)settings)->chip,
                                    .row_period_s = DEFAULT_ROW_PERIOD_S,
                                    .is_still = options_value(options, "still"),
                                    .lux = settings->scene.lux};
@@ -162,9 +156,10 @@ static int run(const struct options *options, struct error *error)
 const struct command exposure_command = {
     .name = "exposure",
     .operands = "[OPTIONS]",
+    .instead = "set a register with --reg",
     .summary = "Works out exposure, frame rate, code and noise from registers, or the reverse.\n"
                "The scan is moving-blade unless --still is given.",
     .example = "at76emu exposure --lux 8 --target-code 512 --reg OFFG=12 --row-period 250us",
-    .list_options = list_options,
+    .options = exposure_options,
     .run = run,
 };

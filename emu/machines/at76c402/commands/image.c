@@ -1,7 +1,8 @@
 #include "base/text.h"
 #include "formats/memory_image.h"
 #include "formats/raster.h"
-#include "options/command.h"
+#include "machines/at76c402/board/system.h"
+#include "machines/at76c402/commands/commands.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,11 +10,14 @@
 #define DEFAULT_WIDTH 300
 
 static const struct option_spec image_options[] = {
-    {"eeprom", "FILE", "the image is an AT25640's: 8,192 bytes"},
-    {"flash", "FILE", "the image is an AT45DB041's: 2,048 pages of 264 bytes"},
-    {"extract", "START:LENGTH", "copy that range of bytes to --out"},
-    {"out", "FILE|-", "raw bytes, or a grey picture if it ends in .pgm or .png"},
-    {"width", "N", "bytes in a row of that picture (default 300)"},
+    {"eeprom", "FILE", .help = "the image is an AT25640's: 8,192 bytes",
+     .role = FILE_MAYBE_WRITTEN},
+    {"flash", "FILE", .help = "the image is an AT45DB041's: 2,048 pages of 264 bytes",
+     .role = FILE_MAYBE_WRITTEN},
+    {"extract", "START:LENGTH", .help = "copy that range of bytes to --out", .needs = "out"},
+    {"out", "FILE|-", .help = "raw bytes, or a grey picture if it ends in .pgm or .png",
+     .role = FILE_MAYBE_WRITTEN},
+    {"width", "N", .help = "bytes in a row of that picture (default 300)"},
     {0},
 };
 
@@ -23,14 +27,9 @@ struct image {
     uint8_t array[DATAFLASH_BYTES];
 };
 
-static void list_options(const struct option_spec **tables)
-{
-    tables[0] = image_options;
-}
-
 static bool program(struct image *image, const char *name, struct error *error)
 {
-    struct firmware *firmware = firmware_load(name, error);
+    struct firmware *firmware = firmware_load(&at76_firmware, name, error);
     if (!firmware)
         return false;
     if (firmware->note[0])
@@ -79,8 +78,7 @@ static bool extract(const struct image *image, const struct options *options, st
     if (!parse_range(options_value(options, "extract"), serial_memory_bytes(image->kind), &start,
                      &length, error))
         return FAIL_IN(error, "--extract");
-    if (!out)
-        return FAIL(error, "--extract needs --out");
+
     return raster_can_save(out) ? save_picture(image->array + start, length, options, error)
                                 : file_replace(out, image->array + start, length, error);
 }
@@ -99,7 +97,8 @@ static bool work_on(struct image *image, const struct options *options, struct e
     image->kind = eeprom ? MEMORY_EEPROM : MEMORY_DATAFLASH;
     memset(image->array, 0xFF, sizeof image->array);
     bool exists = false;
-    if (!memory_image_read(image->path, image->kind, image->array, &exists, error))
+    if (!memory_image_read(image->path, at76_memory_image(image->kind, image->array), &exists,
+                           error))
         return false;
     if (!extracts)
         return program(image, options->operands[0], error);
@@ -108,8 +107,8 @@ static bool work_on(struct image *image, const struct options *options, struct e
 
 static int run(const struct options *options, struct error *error)
 {
-    struct image *image = malloc(sizeof *image);
-    const bool ok = image ? work_on(image, options, error) : FAIL_MEMORY(error);
+    struct image *image = allocate(sizeof *image, error);
+    const bool ok = image && work_on(image, options, error);
     free(image);
     return ok ? STATUS_OK : STATUS_BAD_INPUT;
 }
@@ -121,6 +120,6 @@ const struct command image_command = {
                "Firmware replaces the first 8,192 bytes; the rest of an existing image is kept.",
     .example = "at76emu image still_camera --flash camera.bin\n"
                "  at76emu image --flash camera.bin --extract 8448:90000 --out photo.png",
-    .list_options = list_options,
+    .options = image_options,
     .run = run,
 };

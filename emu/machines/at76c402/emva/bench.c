@@ -46,11 +46,9 @@ static bool start(struct bench *bench, const char *const *settings, struct error
 
 struct bench *bench_open(const char *const *settings, const char *data_set, struct error *error)
 {
-    struct bench *bench = calloc(1, sizeof *bench);
-    if (!bench) {
-        error_set(error, "out of memory");
+    struct bench *bench = allocate(sizeof *bench, error);
+    if (!bench)
         return NULL;
-    }
     bench->data_set = data_set;
     if (start(bench, settings, error))
         return bench;

@@ -8,6 +8,15 @@
 
 struct usb_pipe;
 
+/* A stimulus goes before the hosts' events of the same tick. */
+enum {
+    EVENT_STIMULUS = CHIP_EVENT_COUNT,
+    EVENT_USB_HOST,
+    EVENT_USB_DRIVER,
+    EVENT_PARALLEL_HOST,
+    EVENT_BOARD
+};
+
 /* The USB host controller's reports to the driver above it. */
 struct usb_upcalls {
     void *context;
@@ -27,7 +36,7 @@ struct host_link {
 /* Tells the user something that the host saw. */
 PRINTF_LIKE(2) void host_note(const struct host_link *link, const char *format, ...);
 
-static inline void host_schedule_in(const struct host_link *link, enum event event, double seconds)
+static inline void host_schedule_in(const struct host_link *link, uint32_t event, double seconds)
 {
     chip_schedule(link->chip, event, chip_now(link->chip) + ticks_from_seconds(seconds));
 }

@@ -4,9 +4,9 @@
 
 #define DEVICE_ADDRESS 1
 
-static struct usb_setup get_descriptor(enum descriptor_type type, uint32_t length)
+static struct usb_setup get_descriptor(uint8_t type, uint32_t length)
 {
-    return (struct usb_setup){USB_DIRECTION_IN, USB_GET_DESCRIPTOR, (uint16_t)(type << 8), 0,
+    return (struct usb_setup){USB_DIR_IN, USB_REQ_GET_DESCRIPTOR, (uint16_t)(type << 8), 0,
                               (uint16_t)length};
 }
 
@@ -14,16 +14,15 @@ static struct usb_setup request_of(const struct usb_enumerator *enumerator)
 {
     switch (enumerator->step) {
     case ENUMERATION_PACKET_SIZE:
-        return get_descriptor(DESCRIPTOR_DEVICE, 8);
+        return get_descriptor(USB_DT_DEVICE, 8);
     case ENUMERATION_ADDRESS:
-        return (struct usb_setup){0, USB_SET_ADDRESS, DEVICE_ADDRESS, 0, 0};
+        return (struct usb_setup){0, USB_REQ_SET_ADDRESS, DEVICE_ADDRESS, 0, 0};
     case ENUMERATION_DEVICE:
-        return get_descriptor(DESCRIPTOR_DEVICE, USB_DEVICE_DESCRIPTOR_BYTES);
+        return get_descriptor(USB_DT_DEVICE, USB_DT_DEVICE_SIZE);
     case ENUMERATION_CONFIGURATION_SIZE:
-        return get_descriptor(DESCRIPTOR_CONFIGURATION, USB_CONFIGURATION_HEADER_BYTES);
+        return get_descriptor(USB_DT_CONFIG, USB_DT_CONFIG_SIZE);
     default:
-        return get_descriptor(DESCRIPTOR_CONFIGURATION,
-                              enumerator->descriptors.configuration_bytes);
+        return get_descriptor(USB_DT_CONFIG, enumerator->descriptors.configuration_bytes);
     }
 }
 
@@ -38,14 +37,15 @@ static void set_up_pipes(const struct usb_descriptors *descriptors, struct usb_h
 {
     struct descriptor_walk walk = {.descriptors = descriptors};
     while (descriptor_walk_next(&walk)) {
-        if (!descriptor_is(&walk, DESCRIPTOR_ENDPOINT, 7) || walk.at[2] % USB_PIPES == 0)
+        if (!descriptor_is(&walk, USB_DT_ENDPOINT, USB_DT_ENDPOINT_SIZE) ||
+            walk.at[2] % USB_PIPES == 0)
             continue;
         struct usb_pipe *pipe = &host->pipes[walk.at[2] % USB_PIPES];
         const uint16_t size = usb_get16(walk.at + 4);
         const uint8_t interval = walk.at[6] > 0 ? walk.at[6] : 1;
         pipe->interface = walk.interface;
         pipe->max_packet = size > 0 && size < USB_MAX_PAYLOAD ? (uint8_t)size : USB_MAX_PAYLOAD;
-        pipe->interval_frames = (walk.at[3] & 3) == ENDPOINT_INTERRUPT ? interval : 0;
+        pipe->interval_frames = (walk.at[3] & 3) == USB_ENDPOINT_XFER_INT ? interval : 0;
     }
 }
 
@@ -68,7 +68,7 @@ static const char *take_answer(struct usb_enumerator *enumerator, struct usb_hos
         memcpy(descriptors->device, pipe->data, sizeof descriptors->device);
         return NULL;
     case ENUMERATION_CONFIGURATION_SIZE:
-        if (usb_get16(pipe->data + 2) < USB_CONFIGURATION_HEADER_BYTES ||
+        if (usb_get16(pipe->data + 2) < USB_DT_CONFIG_SIZE ||
             usb_get16(pipe->data + 2) > USB_TRANSFER_BYTES)
             return "wTotalLength is not between 9 and 2048";
         descriptors->configuration_bytes = usb_get16(pipe->data + 2);

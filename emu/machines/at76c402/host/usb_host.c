@@ -5,7 +5,6 @@
 #define NAK_TICKS (19 * USB_TICKS_PER_BIT)
 #define RESUME_S 20e-3
 #define FRAME_NUMBER_MASK 0x7FF
-#define ENDPOINT_RECIPIENT 2
 
 static void wait_until(struct usb_host *host, const struct host_link *link, enum bus_phase phase,
                        uint64_t tick)
@@ -90,7 +89,7 @@ void usb_host_transfer(struct usb_host *host, const struct host_link *link,
                        uint8_t endpoint_address, const uint8_t *data, uint32_t length)
 {
     const uint8_t endpoint = endpoint_address % USB_PIPES;
-    usb_pipe_begin(&host->pipes[endpoint], endpoint_address & USB_DIRECTION_IN, data, length);
+    usb_pipe_begin(&host->pipes[endpoint], endpoint_address & USB_DIR_IN, data, length);
     make_pending(host, link, endpoint);
 }
 
@@ -201,17 +200,19 @@ static void move_on(struct usb_host *host, const struct host_link *link, uint64_
 static void follow_standard_request(struct usb_host *host, const struct host_link *link,
                                     const struct usb_setup *setup)
 {
-    if (setup->request_type == 0 && setup->request == USB_SET_ADDRESS) {
+    if (setup->request_type == 0 && setup->request == USB_REQ_SET_ADDRESS) {
         host->address = setup->value & 0x7F;
         host->quiet_until =
             chip_now(link->chip) + ticks_from_seconds(link->config->address_recovery_s);
-    } else if (setup->request_type == ENDPOINT_RECIPIENT && setup->request == USB_CLEAR_FEATURE) {
+    } else if (setup->request_type == USB_RECIP_ENDPOINT &&
+               setup->request == USB_REQ_CLEAR_FEATURE) {
         host->pipes[setup->index % USB_PIPES].toggle = false;
-    } else if ((setup->request_type == 0 && setup->request == USB_SET_CONFIGURATION) ||
-               (setup->request_type == 1 && setup->request == USB_SET_INTERFACE)) {
+    } else if ((setup->request_type == 0 && setup->request == USB_REQ_SET_CONFIGURATION) ||
+               (setup->request_type == USB_RECIP_INTERFACE &&
+                setup->request == USB_REQ_SET_INTERFACE)) {
         for (uint32_t endpoint = 1; endpoint < USB_PIPES; endpoint++) {
             struct usb_pipe *pipe = &host->pipes[endpoint];
-            if (setup->request == USB_SET_CONFIGURATION || pipe->interface == setup->index)
+            if (setup->request == USB_REQ_SET_CONFIGURATION || pipe->interface == setup->index)
                 pipe->toggle = false;
         }
     }

@@ -11,8 +11,6 @@
 #include "machines/at76c402/host/usb_wire.h"
 #include "usb/usb_pipe.h"
 
-#define USB_PIPES 16
-
 enum bus_state { BUS_DETACHED, BUS_RESETTING, BUS_RUNNING, BUS_SUSPENDED, BUS_RESUMING };
 
 /* What EVENT_USB_HOST marks the end of. */

@@ -61,7 +61,7 @@ bool usb_stack_request(struct usb_stack *stack, const struct host_link *link,
     if (request->status == TRANSFER_PENDING || setup.length > sizeof request->data)
         return false;
     *request = (struct usb_user_request){.status = TRANSFER_PENDING, .setup = setup};
-    if (!(setup.request_type & USB_DIRECTION_IN) && setup.length > 0)
+    if (!(setup.request_type & USB_DIR_IN) && setup.length > 0)
         memcpy(request->data, data, setup.length);
     if (usb_stack_is_settled(stack))
         tend_control_pipe(stack, link);

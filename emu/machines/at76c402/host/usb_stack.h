@@ -9,23 +9,7 @@
 
 #include "machines/at76c402/host/usb_enumerator.h"
 #include "machines/at76c402/host/uvc_driver.h"
-
-/* Takes the place of the camera driver. It submits straight to usb_stack.host. */
-struct usb_client {
-    void *context;
-    /* Enumeration has ended, well or not. Every transfer before it was cancelled. */
-    void (*enumerated)(void *context, const struct usb_descriptors *descriptors_or_null);
-    void (*completed)(void *context, struct usb_pipe *pipe);
-};
-
-/* A control request of the user's, sent as soon as the driver leaves endpoint 0 alone. */
-struct usb_user_request {
-    enum transfer_status status;
-    bool submitted;
-    struct usb_setup setup;
-    uint32_t actual;
-    uint8_t data[USB_TRANSFER_BYTES];
-};
+#include "usb/usb_client.h"
 
 struct usb_stack {
     bool plugged;

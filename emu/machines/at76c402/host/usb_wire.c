@@ -42,8 +42,9 @@ uint64_t usb_wire_send(struct usb_wire *wire, const struct host_link *link, uint
     wire->packets++;
     const enum damage damage = choose_damage(wire, link, class_of(packet->pid, from_host));
     if (damage == INTACT && !link->chip->config.reference) {
-        if (link->chip->probes_usb_packets)
-            chip_usb_report_packet(link->chip, start, packet, from_host, NULL);
+        if (link->chip->world.probes->watch_usb) {
+            PROBES_TELL(link->chip->world.probes, usb_packet, start, packet, from_host, NULL);
+        }
         return start + sie_bit_times(packet) * USB_TICKS_PER_BIT;
     }
 
@@ -56,7 +57,8 @@ uint64_t usb_wire_send(struct usb_wire *wire, const struct host_link *link, uint
     if (damage == DROPPED)
         signal.count = 0;
     wire->damaged_packets += damage != INTACT;
-    chip_usb_report_packet(link->chip, start, packet, from_host, damage == INTACT ? NULL : &signal);
+    PROBES_TELL(link->chip->world.probes, usb_packet, start, packet, from_host,
+                damage == INTACT ? NULL : &signal);
     if (sie_decode(&signal, packet) != SIE_OK)
         packet->pid = PID_NONE;
     return end;
@@ -68,5 +70,5 @@ bool usb_wire_is_quiet(const struct usb_wire *wire, const struct host_link *link
     for (uint32_t class = 0; class < CLASS_COUNT; class ++)
         faults |= wire->to_corrupt[class] | wire->to_drop[class];
     return !faults && link->config->error_rate == 0 && !link->chip->config.reference &&
-           !link->chip->probes_usb_packets;
+           !link->chip->world.probes->watch_usb;
 }

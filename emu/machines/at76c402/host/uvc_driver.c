@@ -3,27 +3,15 @@
 #include <stdio.h>
 #include <string.h>
 
-#define VIDEO_CLASS 0x0E
-#define VIDEO_CONTROL 1
-#define VIDEO_STREAMING 2
-#define VC_HEADER 1
-#define VS_FORMAT_UNCOMPRESSED 4
-#define VS_FRAME_UNCOMPRESSED 5
-#define SET_CUR 0x01
-#define GET_CUR 0x81
-#define VS_PROBE 0x0100
-#define VS_COMMIT 0x0200
-#define CLASS_INTERFACE_REQUEST 0x21
-#define ATTRIBUTE_REMOTE_WAKE_UP 0x20
-#define FEATURE_REMOTE_WAKE_UP 1
+#define CLASS_INTERFACE_REQUEST (USB_TYPE_CLASS | USB_RECIP_INTERFACE)
 
 enum probe_offset { PROBE_FORMAT = 2, PROBE_FRAME = 3, PROBE_INTERVAL = 4, PROBE_MAX_PAYLOAD = 22 };
 
 static bool is_video_descriptor(const struct descriptor_walk *walk, uint8_t subclass,
                                 uint8_t subtype, uint8_t least_bytes)
 {
-    return walk->class == VIDEO_CLASS && walk->subclass == subclass &&
-           descriptor_is(walk, DESCRIPTOR_CLASS_INTERFACE, least_bytes) && walk->at[2] == subtype;
+    return walk->class == USB_CLASS_VIDEO && walk->subclass == subclass &&
+           descriptor_is(walk, USB_DT_CS_INTERFACE, least_bytes) && walk->at[2] == subtype;
 }
 
 static void find_video_interface(struct uvc_driver *driver,
@@ -35,15 +23,15 @@ static void find_video_interface(struct uvc_driver *driver,
     driver->probe_bytes = 26;
     struct descriptor_walk walk = {.descriptors = descriptors};
     while (!driver->video_endpoint && descriptor_walk_next(&walk)) {
-        if (is_video_descriptor(&walk, VIDEO_CONTROL, VC_HEADER, 5) &&
+        if (is_video_descriptor(&walk, UVC_SC_VIDEOCONTROL, UVC_VC_HEADER, 5) &&
             usb_get16(walk.at + 3) >= 0x0110)
             driver->probe_bytes = usb_get16(walk.at + 3) >= 0x0150 ? UVC_LONGEST_PROBE : 34;
-        if (walk.class == VIDEO_CLASS && walk.subclass == VIDEO_STREAMING &&
-            descriptor_is_input(&walk, ENDPOINT_BULK)) {
+        if (walk.class == USB_CLASS_VIDEO && walk.subclass == UVC_SC_VIDEOSTREAMING &&
+            descriptor_is_input(&walk, USB_ENDPOINT_XFER_BULK)) {
             driver->interface = walk.interface;
             driver->video_endpoint = walk.at[2];
         }
-        is_camera |= walk.class == VIDEO_CLASS;
+        is_camera |= walk.class == USB_CLASS_VIDEO;
     }
     if (is_camera && !driver->video_endpoint)
         host_note(link, "no video: no streaming interface has a bulk IN endpoint in setting 0");
@@ -56,9 +44,10 @@ static bool find_format(struct uvc_driver *driver, const struct usb_descriptors 
     const uint8_t *chosen = NULL;
     struct descriptor_walk walk = {.descriptors = descriptors};
     while (descriptor_walk_next(&walk)) {
-        if (is_video_descriptor(&walk, VIDEO_STREAMING, VS_FORMAT_UNCOMPRESSED, 27))
+        if (is_video_descriptor(&walk, UVC_SC_VIDEOSTREAMING, UVC_VS_FORMAT_UNCOMPRESSED, 27))
             chosen = walk.at[3] == driver->probe[PROBE_FORMAT] ? walk.at : NULL;
-        if (!chosen || !is_video_descriptor(&walk, VIDEO_STREAMING, VS_FRAME_UNCOMPRESSED, 26) ||
+        if (!chosen ||
+            !is_video_descriptor(&walk, UVC_SC_VIDEOSTREAMING, UVC_VS_FRAME_UNCOMPRESSED, 26) ||
             walk.at[3] != driver->probe[PROBE_FRAME])
             continue;
         *format = (struct uvc_format){usb_get16(walk.at + 5), usb_get16(walk.at + 7),
@@ -84,18 +73,22 @@ static struct usb_setup request_of(const struct uvc_driver *driver,
 {
     switch (driver->step) {
     case UVC_CONFIGURE:
-        return (struct usb_setup){0, USB_SET_CONFIGURATION, descriptors->configuration[5], 0, 0};
+        return (struct usb_setup){0, USB_REQ_SET_CONFIGURATION, descriptors->configuration[5], 0,
+                                  0};
     case UVC_ALLOW_WAKE_UP:
-        return (struct usb_setup){0, USB_SET_FEATURE, FEATURE_REMOTE_WAKE_UP, 0, 0};
+        return (struct usb_setup){0, USB_REQ_SET_FEATURE, USB_DEVICE_REMOTE_WAKEUP, 0, 0};
     case UVC_CLEAR_HALT:
-        return (struct usb_setup){2, USB_CLEAR_FEATURE, 0, driver->video_endpoint, 0};
+        return (struct usb_setup){USB_RECIP_ENDPOINT, USB_REQ_CLEAR_FEATURE, USB_ENDPOINT_HALT,
+                                  driver->video_endpoint, 0};
     case UVC_GET_PROBE:
-        return (struct usb_setup){USB_DIRECTION_IN | CLASS_INTERFACE_REQUEST, GET_CUR, VS_PROBE,
-                                  driver->interface, driver->probe_bytes};
+        return (struct usb_setup){USB_DIR_IN | CLASS_INTERFACE_REQUEST, UVC_GET_CUR,
+                                  UVC_VS_PROBE_CONTROL << 8, driver->interface,
+                                  driver->probe_bytes};
     default:
-        return (struct usb_setup){CLASS_INTERFACE_REQUEST, SET_CUR,
-                                  driver->step == UVC_COMMIT ? VS_COMMIT : VS_PROBE,
-                                  driver->interface, driver->probe_bytes};
+        return (struct usb_setup){
+            CLASS_INTERFACE_REQUEST, UVC_SET_CUR,
+            (driver->step == UVC_COMMIT ? UVC_VS_COMMIT_CONTROL : UVC_VS_PROBE_CONTROL) << 8,
+            driver->interface, driver->probe_bytes};
     }
 }
 
@@ -129,7 +122,7 @@ static void poll_interrupt_endpoints(const struct usb_descriptors *descriptors,
 {
     struct descriptor_walk walk = {.descriptors = descriptors};
     while (descriptor_walk_next(&walk)) {
-        if (descriptor_is_input(&walk, ENDPOINT_INTERRUPT))
+        if (descriptor_is_input(&walk, USB_ENDPOINT_XFER_INT))
             usb_host_transfer(host, link, walk.at[2], NULL,
                               host->pipes[walk.at[2] % USB_PIPES].max_packet);
     }
@@ -182,7 +175,7 @@ static enum uvc_step after_control(struct uvc_driver *driver,
     switch (driver->step) {
     case UVC_CONFIGURE:
         poll_interrupt_endpoints(descriptors, host, link);
-        return descriptors->configuration[7] & ATTRIBUTE_REMOTE_WAKE_UP
+        return descriptors->configuration[7] & USB_CONFIG_ATT_WAKEUP
                    ? UVC_ALLOW_WAKE_UP
                    : prepare_probe(driver, descriptors, link);
     case UVC_SET_PROBE:
@@ -208,7 +201,7 @@ static void after_interrupt(struct usb_host *host, const struct host_link *link,
         return;
     }
     host_note(link, "endpoint %d:%s", pipe->endpoint, hex);
-    usb_host_transfer(host, link, USB_DIRECTION_IN | pipe->endpoint, NULL, pipe->max_packet);
+    usb_host_transfer(host, link, USB_DIR_IN | pipe->endpoint, NULL, pipe->max_packet);
 }
 
 /* The error bit is firmware's own decision, and no news to its author. */

@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-#define FLAG_FRAME_ID 0x01
-#define FLAG_END_OF_FRAME 0x02
-#define FLAG_ERROR 0x40
-
 void uvc_stream_begin(struct uvc_stream *stream, struct uvc_format format, uint32_t max_payload)
 {
     stream->format = format;
@@ -82,12 +78,12 @@ bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe)
             stream->fault = UVC_BAD_HEADER;
             return false;
         }
-        if ((pipe->data[1] ^ stream->flags) & FLAG_FRAME_ID)
+        if ((pipe->data[1] ^ stream->flags) & UVC_STREAM_FID)
             completed = end_frame(stream);
-        else if (stream->flags & FLAG_END_OF_FRAME)
+        else if (stream->flags & UVC_STREAM_EOF)
             stream->fault = UVC_SAME_FRAME_ID;
         stream->flags = pipe->data[1];
-        if (stream->flags & FLAG_ERROR)
+        if (stream->flags & UVC_STREAM_ERR)
             stream->fault = UVC_ERROR_BIT;
     }
     append(stream, pipe, header_bytes);
@@ -95,7 +91,7 @@ bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe)
     stream->payload_bytes += pipe->actual;
     if (pipe->actual < pipe->length || stream->payload_bytes >= stream->max_payload) {
         stream->payload_bytes = 0;
-        if (stream->flags & FLAG_END_OF_FRAME)
+        if (stream->flags & UVC_STREAM_EOF)
             completed |= end_frame(stream);
     }
     return completed;

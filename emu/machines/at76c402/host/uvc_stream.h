@@ -4,6 +4,8 @@
 
 #include "usb/usb_pipe.h"
 
+#include <linux/usb/video.h>
+
 #define UVC_FRAME_BYTES (384 * 1024)
 #define UVC_FRAME_ROWS 1024
 

@@ -6,10 +6,10 @@
 #define USUAL_SPAN (125 * TICKS_PER_MS)
 #define LABEL_HEIGHT 17
 
-static double top_of_row(const struct inspector *inspector, uint32_t row)
+static double top_of_row(const struct view *view, uint32_t row)
 {
     return PANES_TOP +
-           SCENE_ROW_HEIGHT * ((double)row - inspector->machine->chip.readout.die.first_lit_row);
+           SCENE_ROW_HEIGHT * ((double)row - view->at76->chip.readout.die.first_lit_row);
 }
 
 /* Whether the light that falls on the row now will be in a picture. */
@@ -46,32 +46,31 @@ static void draw_probe_mark(struct canvas *canvas, const struct pixel_probe *pro
 }
 
 /* At speed the blade jumps about, and anything bolder than a faint band would only flicker. */
-void draw_blade(struct canvas *canvas, const struct inspector *inspector)
+void draw_blade(struct canvas *canvas, const struct view *view)
 {
-    const struct chip_state *chip = &inspector->machine->chip.state;
-    const bool is_slow = inspector_is_slow(inspector) && chip->timing.scanning;
-    const double read_y = top_of_row(inspector, chip->timing.select_row);
+    const struct chip_state *chip = &view->at76->chip.state;
+    const bool is_slow = view->state.is_slow && chip->timing.scanning;
+    const double read_y = top_of_row(view, chip->timing.select_row);
     const struct box scene = pane_box(COLUMN_SCENE);
     canvas_clip(canvas, &scene);
     for (uint32_t row = 0; row < SENSOR_ROWS; row++) {
-        const struct box strip = {scene.x, top_of_row(inspector, row), scene.width,
-                                  SCENE_ROW_HEIGHT};
+        const struct box strip = {scene.x, top_of_row(view, row), scene.width, SCENE_ROW_HEIGHT};
         if (is_open(chip, row) && !is_slow)
             canvas_tint(canvas, strip, COLOR_TEXT, 0.15);
         else if (!is_open(chip, row) && is_slow)
             canvas_tint(canvas, strip, COLOR_BACK, 0.4);
     }
     if (is_slow && chip->timing.has_blade)
-        draw_edge(canvas, scene, top_of_row(inspector, chip->timing.reset_row), COLOR_RESET,
-                  "reset", true);
+        draw_edge(canvas, scene, top_of_row(view, chip->timing.reset_row), COLOR_RESET, "reset",
+                  true);
     if (is_slow)
         draw_edge(canvas, scene, read_y, COLOR_SELECT, "read", false);
 
     const struct box picture = pane_box(COLUMN_CHIP);
     canvas_clip(canvas, &picture);
-    if (is_slow && inspector->pass_rows > 0 && inspector->pass_rows < inspector->pass.height)
+    if (is_slow && view->pass_rows > 0 && view->pass_rows < view->pass.frame.height)
         draw_edge(canvas, picture, read_y, COLOR_SELECT, NULL, true);
-    draw_probe_mark(canvas, &inspector->probe, picture);
+    draw_probe_mark(canvas, &view->probe, picture);
     canvas_clip(canvas, NULL);
 }
 
@@ -87,16 +86,15 @@ static double x_of(const struct time_axis *axis, uint64_t tick)
 }
 
 /* It holds still on the latest frame, or scrolls when the eye can follow. */
-static struct time_axis time_axis_of(const struct inspector *inspector)
+static struct time_axis time_axis_of(const struct view *view)
 {
-    const struct row_record *middle = panes_middle_row(inspector->panes);
+    const struct row_record *middle = panes_middle_row(view->panes);
     const uint64_t frame_ticks =
-        inspector->frame.readout_ticks + (middle ? middle->sample_tick - middle->reset_tick : 0);
-    const bool scrolls = inspector_is_slow(inspector) || !inspector->frame.exists;
+        view->frame.readout_ticks + (middle ? middle->sample_tick - middle->reset_tick : 0);
+    const bool scrolls = view->state.is_slow || !view->frame.exists;
     const double span =
         frame_ticks > 0 ? (double)frame_ticks * (scrolls ? 1.6 : 1.2) : (double)USUAL_SPAN;
-    const uint64_t end =
-        scrolls ? machine_now(inspector->machine) : inspector->frame.last_sample_tick;
+    const uint64_t end = scrolls ? chip_now(&view->at76->chip) : view->frame.last_sample_tick;
     return (struct time_axis){(double)end - span * 0.9, span, pane_box(COLUMN_CHART)};
 }
 
@@ -113,30 +111,29 @@ static double draw_grid(struct canvas *canvas, const struct time_axis *axis)
     return step_ms;
 }
 
-static void draw_bar(struct canvas *canvas, const struct inspector *inspector,
-                     const struct time_axis *axis, struct row_exposure exposure, uint32_t color)
+static void draw_bar(struct canvas *canvas, const struct view *view, const struct time_axis *axis,
+                     struct row_exposure exposure, uint32_t color)
 {
     const double left = fmax(x_of(axis, exposure.reset_tick), axis->box.x - 1);
     canvas_fill(canvas,
-                (struct box){left, top_of_row(inspector, exposure.row),
+                (struct box){left, top_of_row(view, exposure.row),
                              x_of(axis, exposure.sample_tick) - left, SCENE_ROW_HEIGHT},
                 color);
 }
 
-static void draw_rows(struct canvas *canvas, const struct inspector *inspector,
-                      const struct time_axis *axis)
+static void draw_rows(struct canvas *canvas, const struct view *view, const struct time_axis *axis)
 {
-    const struct chip_state *chip = &inspector->machine->chip.state;
-    for (uint64_t i = 0; i < ticks_min(inspector->rows_seen, RECENT_ROWS); i++) {
-        const struct row_exposure exposure = inspector->recent[i];
+    const struct chip_state *chip = &view->at76->chip.state;
+    for (uint64_t i = 0; i < ticks_min(view->rows_seen, RECENT_ROWS); i++) {
+        const struct row_exposure exposure = view->recent[i];
         if ((double)exposure.sample_tick > axis->start && exposure.sample_tick <= chip->now)
-            draw_bar(canvas, inspector, axis, exposure, COLOR_SELECT);
+            draw_bar(canvas, view, axis, exposure, COLOR_SELECT);
     }
-    if (!inspector_is_slow(inspector))
+    if (!view->state.is_slow)
         return;
     for (uint16_t row = 0; row < SENSOR_ROWS; row++) {
         if (is_open(chip, row))
-            draw_bar(canvas, inspector, axis,
+            draw_bar(canvas, view, axis,
                      (struct row_exposure){chip->pixels.reset_tick[row], chip->now, row},
                      COLOR_RESET);
     }
@@ -168,19 +165,19 @@ static void draw_legend(struct canvas *canvas, struct box box, double step_ms)
 }
 
 /* Each column is the mean over its time, so the shortest flash still shows. */
-void draw_waveform(struct canvas *canvas, const struct inspector *inspector)
+void draw_waveform(struct canvas *canvas, const struct view *view)
 {
-    const struct time_axis axis = time_axis_of(inspector);
+    const struct time_axis axis = time_axis_of(view);
     const struct box box = {axis.box.x, PANELS_TOP, axis.box.width, WAVEFORM_HEIGHT};
-    const double now = (double)machine_now(inspector->machine);
+    const double now = (double)chip_now(&view->at76->chip);
     double levels[PANE_WIDTH] = {0};
     double peak = 0;
     for (uint32_t x = 0; x < PANE_WIDTH; x++) {
         const double from = axis.start + axis.span * x / PANE_WIDTH;
         float lux[CHANNEL_COUNT] = {0};
-        if (from >= 0 && (from < now || !inspector_is_slow(inspector)))
-            panes_mean_light(inspector->panes, (uint64_t)from,
-                             (uint64_t)(from + axis.span / PANE_WIDTH), lux);
+        if (from >= 0 && (from < now || !view->state.is_slow))
+            panes_mean_light(view->panes, (uint64_t)from, (uint64_t)(from + axis.span / PANE_WIDTH),
+                             lux);
         levels[x] = (double)fmaxf(lux[0], fmaxf(lux[1], lux[2]));
         peak = fmax(peak, levels[x]);
     }
@@ -195,16 +192,16 @@ void draw_waveform(struct canvas *canvas, const struct inspector *inspector)
                 "peak %.4g lux", peak);
 }
 
-void draw_chart(struct canvas *canvas, const struct inspector *inspector)
+void draw_chart(struct canvas *canvas, const struct view *view)
 {
-    const struct time_axis axis = time_axis_of(inspector);
-    const struct row_record *middle = panes_middle_row(inspector->panes);
+    const struct time_axis axis = time_axis_of(view);
+    const struct row_record *middle = panes_middle_row(view->panes);
     canvas_clip(canvas, &axis.box);
     canvas_fill(canvas, axis.box, COLOR_PANEL);
     const double step_ms = draw_grid(canvas, &axis);
     if (middle && (double)middle->sample_tick > axis.start)
         draw_global_band(canvas, middle, &axis);
-    draw_rows(canvas, inspector, &axis);
+    draw_rows(canvas, view, &axis);
     canvas_clip(canvas, NULL);
     draw_legend(canvas, axis.box, step_ms);
 }

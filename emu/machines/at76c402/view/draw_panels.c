@@ -53,13 +53,13 @@ static void draw_histogram(struct canvas *canvas, const struct frame_facts *fram
                 100.0 * frame->histogram[255] / (frame->width * frame->height));
 }
 
-static void draw_probe(struct canvas *canvas, const struct inspector *inspector)
+static void draw_probe(struct canvas *canvas, const struct view *view)
 {
     static const char *const stripes[] = {"red", "green", "blue"};
     static const char *const tables[] = {"top 8 bits", "table A", "table B"};
-    const struct sensor_config *sensor = &inspector->machine->chip.config.sensor;
-    const struct pixel_probe *probe = &inspector->probe;
-    const struct row_sample *sample = &inspector->samples[sensor->first_lit_row + probe->y];
+    const struct sensor_config *sensor = &view->at76->chip.config.sensor;
+    const struct pixel_probe *probe = &view->probe;
+    const struct row_sample *sample = &view->samples[sensor->first_lit_row + probe->y];
     const struct row_record *record = &sample->record;
     const uint32_t column = 3 * sensor->first_lit_triplet + probe->x;
     struct box inside = open_panel(canvas, panel_box(COLUMN_CHIP), "Pixel");
@@ -126,10 +126,10 @@ static void draw_gpio(struct canvas *canvas, const struct chip *chip, struct box
     }
 }
 
-static void draw_board(struct canvas *canvas, const struct inspector *inspector)
+static void draw_board(struct canvas *canvas, const struct view *view)
 {
-    const struct machine *machine = inspector->machine;
-    const struct chip *chip = &machine->chip;
+    const struct at76 *at76 = view->at76;
+    const struct chip *chip = &at76->chip;
     struct box inside = open_panel(canvas, panel_box(COLUMN_GLOBAL), "Board");
     const char *running = chip_signal(chip, SIGNAL_OSCILLATOR) ? "running" : "clock stopped";
     canvas_text(canvas, note_pen, inside.x + inside.width, inside.y + 1, "%s",
@@ -144,7 +144,7 @@ static void draw_board(struct canvas *canvas, const struct inspector *inspector)
         COLOR_GLOBAL);
     canvas_text(canvas, note_pen, at.x + at.width, at.y, "%u bytes", level);
     at = next_line(canvas, &inside, chip->config.mode == MODE_USB ? "USB" : "Port");
-    canvas_text(canvas, value_pen, at.x, at.y, "%.0f kB/s", inspector->rates.bytes_per_s / 1000);
+    canvas_text(canvas, value_pen, at.x, at.y, "%.0f kB/s", view->bytes_per_s / 1000);
     at = next_line(canvas, &inside, "LEDs");
     at.x = draw_lamp(canvas, at.x, at.y, "indicator", chip_signal(chip, SIGNAL_INDICATOR),
                      COLOR_RESET);
@@ -157,14 +157,13 @@ static void draw_board(struct canvas *canvas, const struct inspector *inspector)
     at.x = draw_lamp(canvas, at.x, at.y, "TX", chip_signal(chip, SIGNAL_UART_TX), COLOR_RESET);
     at.x = draw_lamp(canvas, at.x, at.y, "RX", chip_signal(chip, SIGNAL_UART_RX), COLOR_DIM);
     draw_lamp(canvas, at.x, at.y, "INT", chip_signal(chip, SIGNAL_INT_PIN), COLOR_DIM);
-    if (machine->settings->board.lcd.fitted)
-        draw_lcd(canvas, machine->world.board.lcd.shown, inside.x + inside.width - 32,
-                 inside.y - 26);
+    if (at76->settings->board.lcd.fitted)
+        draw_lcd(canvas, at76->world.board.lcd.shown, inside.x + inside.width - 32, inside.y - 26);
 }
 
 static void draw_diagnostics(struct canvas *canvas, const struct machine *machine)
 {
-    const struct diagnostic_log *log = &machine->chip.state.diagnostics;
+    const struct diagnostic_log *log = machine->diagnostics;
     struct box box = panel_box(COLUMN_CHART);
     box.y += WAVEFORM_HEIGHT + PADDING;
     box.height -= WAVEFORM_HEIGHT + PADDING;
@@ -178,16 +177,16 @@ static void draw_diagnostics(struct canvas *canvas, const struct machine *machin
         const struct diagnostic *entry = &log->entries[log->count - i];
         const struct symbol *function = firmware_function_at(machine->firmware, entry->pc);
         canvas_text(canvas, PEN(FONT_MONO, COLOR_ALARM), inside.x, inside.y + 2 + i * LINE_HEIGHT,
-                    "%s ×%llu %04x %s", diagnostic_name(entry->id),
+                    "%s ×%llu %04x %s", chip_diagnostics[entry->id].name,
                     (unsigned long long)entry->count, entry->pc, function ? function->name : "");
     }
 }
 
-void draw_panels(struct canvas *canvas, const struct inspector *inspector)
+void draw_panels(struct canvas *canvas, const struct view *view)
 {
-    draw_histogram(canvas, &inspector->frame);
-    draw_probe(canvas, inspector);
-    draw_board(canvas, inspector);
-    draw_diagnostics(canvas, inspector->machine);
+    draw_histogram(canvas, &view->frame);
+    draw_probe(canvas, view);
+    draw_board(canvas, view);
+    draw_diagnostics(canvas, view->at76->machine);
     canvas_clip(canvas, NULL);
 }

@@ -55,7 +55,7 @@ static bool explain_number(const struct chip *chip, uint16_t address, uint8_t va
 static void explain_fields(const struct register_info *info, uint8_t value, char *words)
 {
     const struct register_field *field = NULL;
-    for (size_t i = 0; (field = register_field_by_index(info, i)); i++) {
+    for (size_t i = 0; (field = register_field_by_index(&chip_registers, info, i)); i++) {
         const uint32_t bits = (uint32_t)(value & register_field_mask(field)) >> field->shift;
         const size_t used = strlen(words);
         if (field->width > 1)
@@ -93,7 +93,7 @@ void draw_registers(struct canvas *canvas, const struct chip *chip, struct box b
     const struct register_info *info = NULL;
     uint32_t line = 0;
     canvas_fill(canvas, box, COLOR_PANEL);
-    for (size_t i = 0; (info = register_by_index(i)); i++) {
+    for (size_t i = 0; (info = register_by_index(&chip_registers, i)); i++) {
         if (info->block == unused)
             continue;
         if (line >= lines) {

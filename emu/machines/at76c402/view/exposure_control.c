@@ -4,31 +4,22 @@
 #include <string.h>
 
 /* From the USB Video Class specification, 1.1. */
-#define CLASS_VIDEO 0x0E
-#define SUBCLASS_CONTROL 1
-#define INPUT_TERMINAL 2
-#define TERMINAL_CAMERA 0x0201
 #define CAMERA_CONTROLS_AT 15
 #define HAS_MODE 0x02
 #define HAS_TIME 0x08
-#define SELECT_MODE 2
-#define SELECT_TIME 4
 #define MODE_MANUAL 1
-#define CLASS_REQUEST_TO_INTERFACE 0x21
-
-enum { SET_CUR = 0x01, GET_CUR = 0x81, GET_MIN = 0x82, GET_MAX = 0x83, GET_DEF = 0x87 };
 
 static const struct {
     uint8_t request;
     uint8_t selector;
 } requests[] = {
-    [EXPOSURE_GET_MIN] = {GET_MIN, SELECT_TIME},
-    [EXPOSURE_GET_MAX] = {GET_MAX, SELECT_TIME},
-    [EXPOSURE_GET_TIME] = {GET_CUR, SELECT_TIME},
-    [EXPOSURE_SET_MANUAL] = {SET_CUR, SELECT_MODE},
-    [EXPOSURE_SET_TIME] = {SET_CUR, SELECT_TIME},
-    [EXPOSURE_GET_DEFAULT_MODE] = {GET_DEF, SELECT_MODE},
-    [EXPOSURE_SET_MODE] = {SET_CUR, SELECT_MODE},
+    [EXPOSURE_GET_MIN] = {UVC_GET_MIN, UVC_CT_EXPOSURE_TIME_ABSOLUTE_CONTROL},
+    [EXPOSURE_GET_MAX] = {UVC_GET_MAX, UVC_CT_EXPOSURE_TIME_ABSOLUTE_CONTROL},
+    [EXPOSURE_GET_TIME] = {UVC_GET_CUR, UVC_CT_EXPOSURE_TIME_ABSOLUTE_CONTROL},
+    [EXPOSURE_SET_MANUAL] = {UVC_SET_CUR, UVC_CT_AE_MODE_CONTROL},
+    [EXPOSURE_SET_TIME] = {UVC_SET_CUR, UVC_CT_EXPOSURE_TIME_ABSOLUTE_CONTROL},
+    [EXPOSURE_GET_DEFAULT_MODE] = {UVC_GET_DEF, UVC_CT_AE_MODE_CONTROL},
+    [EXPOSURE_SET_MODE] = {UVC_SET_CUR, UVC_CT_AE_MODE_CONTROL},
 };
 
 /* The first byte of the camera terminal's bmControls; 0 if there is no such terminal. */
@@ -37,9 +28,9 @@ static uint8_t find_camera(const struct usb_stack *usb, uint16_t *address)
     struct descriptor_walk walk = {.descriptors = &usb->enumerator.descriptors};
     while (usb->plugged && usb->enumerator.step == ENUMERATION_DONE &&
            descriptor_walk_next(&walk)) {
-        if (walk.class == CLASS_VIDEO && walk.subclass == SUBCLASS_CONTROL &&
-            descriptor_is(&walk, DESCRIPTOR_CLASS_INTERFACE, CAMERA_CONTROLS_AT + 1) &&
-            walk.at[2] == INPUT_TERMINAL && usb_get16(walk.at + 4) == TERMINAL_CAMERA) {
+        if (walk.class == USB_CLASS_VIDEO && walk.subclass == UVC_SC_VIDEOCONTROL &&
+            descriptor_is(&walk, USB_DT_CS_INTERFACE, CAMERA_CONTROLS_AT + 1) &&
+            walk.at[2] == UVC_VC_INPUT_TERMINAL && usb_get16(walk.at + 4) == UVC_ITT_CAMERA) {
             *address = (uint16_t)(walk.at[3] << 8 | walk.interface);
             return walk.at[CAMERA_CONTROLS_AT];
         }
@@ -52,15 +43,16 @@ static void send(struct exposure_control *control, struct machine *machine, enum
 {
     const uint8_t data[] = {(uint8_t)value, (uint8_t)(value >> 8), (uint8_t)(value >> 16),
                             (uint8_t)(value >> 24)};
-    const struct usb_setup setup = {.request_type = CLASS_REQUEST_TO_INTERFACE |
-                                                    (requests[step].request & USB_DIRECTION_IN),
-                                    .request = requests[step].request,
-                                    .value = (uint16_t)(requests[step].selector << 8),
-                                    .index = control->address,
-                                    .length = requests[step].selector == SELECT_TIME ? 4 : 1};
+    const struct usb_setup setup = {
+        .request_type =
+            USB_TYPE_CLASS | USB_RECIP_INTERFACE | (requests[step].request & USB_DIR_IN),
+        .request = requests[step].request,
+        .value = (uint16_t)(requests[step].selector << 8),
+        .index = control->address,
+        .length = requests[step].selector == UVC_CT_EXPOSURE_TIME_ABSOLUTE_CONTROL ? 4 : 1};
     control->step = step;
     machine->interventions++;
-    usb_stack_request(&machine->world.usb, &machine->link, setup, data);
+    usb_stack_request(&at76_of(machine)->world.usb, &at76_of(machine)->link, setup, data);
 }
 
 /* Returns why it cannot, or NULL. */
@@ -68,7 +60,7 @@ static const char *begin(struct exposure_control *control, struct machine *machi
 {
     if (machine->usb_client)
         return "The camera belongs to the USB/IP host; set its exposure there";
-    const uint8_t offered = find_camera(&machine->world.usb, &control->address);
+    const uint8_t offered = find_camera(&at76_of(machine)->world.usb, &control->address);
     control->has_mode = offered & HAS_MODE;
     if (!(offered & (control->wants_auto ? HAS_MODE : HAS_TIME)))
         return "This firmware offers no such USB video control";
@@ -96,7 +88,7 @@ static bool give_up(struct exposure_control *control, const char *why, char *out
 bool exposure_control_poll(struct exposure_control *control, struct machine *machine, char *outcome,
                            size_t size)
 {
-    const struct usb_user_request *request = &machine->world.usb.request;
+    const struct usb_user_request *request = &at76_of(machine)->world.usb.request;
     const enum exposure_step step = control->step;
     if (request->status == TRANSFER_PENDING)
         return false;

@@ -9,6 +9,9 @@
 #define LED_HISTORY 256
 #define BRIGHTEST_SCENE 1.6F
 #define DIFFERENCE_GAIN 3
+#define SHEET_PANES 3
+#define SHEET_GAP 10
+#define SHEET_WIDTH (SHEET_PANES * (PANE_WIDTH + SHEET_GAP) - SHEET_GAP)
 
 struct led_change {
     uint64_t tick;
@@ -17,6 +20,8 @@ struct led_change {
 
 struct panes {
     struct machine *machine;
+    const struct chip *chip;
+    struct raster sheet;
     struct raster rasters[PANE_COUNT];
     struct srgb_table encode;
     struct led_change led[LED_HISTORY]; /* a ring */
@@ -27,9 +32,10 @@ struct panes {
     struct pixel_array pixels;
     struct row_sample sample;
     struct frame global;
+    uint16_t global_samples[SENSOR_ROWS * SENSOR_COLUMNS];
 };
 
-static void on_led(void *context, uint64_t tick, enum chip_signal signal, uint32_t value)
+static void on_led(void *context, uint64_t tick, uint32_t signal, uint32_t value)
 {
     struct panes *panes = context;
     (void)signal;
@@ -38,17 +44,17 @@ static void on_led(void *context, uint64_t tick, enum chip_signal signal, uint32
 
 struct panes *panes_create(struct machine *machine, struct error *error)
 {
-    struct panes *panes = calloc(1, sizeof *panes);
-    if (!panes) {
-        error_set(error, "out of memory");
+    struct panes *panes = allocate(sizeof *panes, error);
+    if (!panes)
         return NULL;
-    }
     panes->machine = machine;
+    panes->chip = &at76_of(machine)->chip;
     srgb_table_init(&panes->encode);
-    on_led(panes, 0, SIGNAL_LED, chip_signal(&machine->chip, SIGNAL_LED));
-    const struct chip_probe probe = {
+    on_led(panes, 0, SIGNAL_LED, chip_signal(panes->chip, SIGNAL_LED));
+    const struct probe probe = {
         .context = panes, .signals = SIGNAL_BIT(SIGNAL_LED), .signal = on_led};
-    bool ok = chip_add_probe(&machine->chip, probe) || FAIL(error, "too many tools watch the chip");
+    probes_add(&machine->probes, probe);
+    bool ok = true;
     for (uint32_t pane = 0; ok && pane < PANE_COUNT; pane++)
         ok = raster_allocate(&panes->rasters[pane], PANE_WIDTH, PANE_HEIGHT, 3, error);
     if (ok)
@@ -61,7 +67,8 @@ void panes_destroy(struct panes *panes)
 {
     if (!panes)
         return;
-    chip_remove_probe(&panes->machine->chip, panes);
+    probes_remove(&panes->machine->probes, panes);
+    raster_free(&panes->sheet);
     for (uint32_t pane = 0; pane < PANE_COUNT; pane++)
         raster_free(&panes->rasters[pane]);
     free(panes);
@@ -142,7 +149,7 @@ static void expose(void *context, uint32_t lit_row, uint64_t from_tick, uint64_t
  * part of the window. Else -1. */
 static int32_t first_column(const struct panes *panes, const struct frame *frame)
 {
-    const struct scan_window *window = &frame->rows[frame->height / 2].window;
+    const struct scan_window *window = &frame_records(frame)[frame->height / 2].window;
     if (!frame->has_rows || frame->layout == FRAME_YUY2 ||
         frame->height != scan_window_rows(window))
         return -1;
@@ -150,7 +157,7 @@ static int32_t first_column(const struct panes *panes, const struct frame *frame
     const int32_t end = 3 * (window->last_triplet + 1);
     if ((int32_t)frame->width == end - first)
         return first;
-    const int32_t lit = (int32_t)panes->machine->chip.readout.die.first_lit_column;
+    const int32_t lit = (int32_t)panes->chip->readout.die.first_lit_column;
     const int32_t first_lit = first > lit ? first : lit;
     const int32_t end_lit = end < lit + LIT_COLUMNS ? end : lit + LIT_COLUMNS;
     return (int32_t)frame->width == end_lit - first_lit ? first_lit : -1;
@@ -159,18 +166,19 @@ static int32_t first_column(const struct panes *panes, const struct frame *frame
 static void take_global(struct panes *panes, const struct frame *pass)
 {
     const struct row_record *middle = &panes->middle_row;
-    struct frame *global = &panes->global;
+
     struct row_sample *sample = &panes->sample;
     const uint32_t first = (uint32_t)first_column(panes, pass);
-    memcpy(global, pass, offsetof(struct frame, samples));
+    panes->global = *pass;
+    panes->global.samples = panes->global_samples;
     for (uint32_t y = 0; y < pass->height; y++) {
-        sample->record = pass->rows[y];
+        sample->record = frame_records(pass)[y];
         sample->record.sample_tick = middle->sample_tick;
         pixel_array_reset_row(&panes->pixels, sample->record.row, middle->reset_tick);
-        readout_row(&panes->machine->chip.readout, &panes->pixels,
-                    (struct light_source){panes, expose}, sample);
+        readout_row(&panes->chip->readout, &panes->pixels, (struct light_source){panes, expose},
+                    sample);
         for (uint32_t x = 0; x < pass->width; x++)
-            global->samples[(size_t)y * pass->width + x] =
+            panes->global_samples[(size_t)y * pass->width + x] =
                 pass->max_value > 255 ? sample->codes[first + x] : sample->bytes[first + x];
     }
 }
@@ -182,11 +190,10 @@ struct placement {
 
 static struct placement place(const struct panes *panes, const struct frame *frame)
 {
-    const struct sensor_config *sensor = &panes->machine->chip.config.sensor;
-    const struct scan_window *window = &frame->rows[frame->height / 2].window;
+    const struct sensor_config *sensor = &panes->chip->config.sensor;
+    const struct scan_window *window = &frame_records(frame)[frame->height / 2].window;
     const int32_t width = (int32_t)frame->width;
-    const int32_t height =
-        (int32_t)frame->height * (frame->layout == FRAME_YUY2 ? 1 : SCENE_ROW_HEIGHT);
+    const int32_t height = (int32_t)frame->height * (int32_t)frame->pixel_height;
     const int32_t column = first_column(panes, frame);
     if (column >= 0)
         return (struct placement){
@@ -229,8 +236,8 @@ static bool draw(struct panes *panes, enum pane pane, const struct frame *frame,
                  bool is_raw, struct error *error)
 {
     struct raster picture = {0};
-    if (is_raw ? !color_keep_raw(frame, &picture, error)
-               : !color_recover(frame, &panes->machine->chip.config.sensor, &picture, error))
+    if (is_raw ? !frame_to_raster(frame, &picture, error)
+               : !color_recover(frame, &panes->chip->config.sensor, &picture, error))
         return false;
     paste(&panes->rasters[pane], &picture, place(panes, frame),
           rows * (picture.height / frame->height));
@@ -268,7 +275,7 @@ bool panes_draw_frame(struct panes *panes, const struct frame *frame, bool is_ra
     panes->has_middle_row = pass != NULL;
     if (!pass)
         return true;
-    panes->middle_row = pass->rows[pass->height / 2];
+    panes->middle_row = frame_records(pass)[pass->height / 2];
     take_global(panes, pass);
     return draw(panes, PANE_GLOBAL, &panes->global, pass->height, is_raw, error) &&
            draw_difference(panes, pass, error);
@@ -279,3 +286,34 @@ bool panes_draw_progress(struct panes *panes, const struct frame *pass, uint32_t
 {
     return panes->is_fitted || rows == 0 || draw(panes, PANE_CHIP, pass, rows, is_raw, error);
 }
+
+static void *create_comparison(struct machine *machine, struct error *error)
+{
+    return panes_create(machine, error);
+}
+
+static void destroy_comparison(void *self)
+{
+    panes_destroy(self);
+}
+
+static const struct raster *draw_sheet(void *self, const struct frame *frame, struct error *error)
+{
+    struct panes *panes = self;
+    if ((!panes->sheet.samples &&
+         !raster_allocate(&panes->sheet, SHEET_WIDTH, PANE_HEIGHT, 3, error)) ||
+        !panes_draw_frame(panes, frame, false, error))
+        return NULL;
+    const uint64_t from = panes->has_middle_row ? panes->middle_row.reset_tick : frame->tick;
+    const uint64_t to = panes->has_middle_row ? panes->middle_row.sample_tick : frame->tick;
+    panes_draw_scene(panes, from + (to - from) / 2, from, to);
+    for (uint32_t pane = 0; pane < SHEET_PANES; pane++) {
+        for (uint32_t y = 0; y < PANE_HEIGHT; y++)
+            memcpy(pixel_at(&panes->sheet, pane * (PANE_WIDTH + SHEET_GAP), y),
+                   pixel_at(&panes->rasters[pane], 0, y), sizeof(uint16_t) * 3 * PANE_WIDTH);
+    }
+    return &panes->sheet;
+}
+
+const struct machine_comparison at76_comparison = {create_comparison, destroy_comparison,
+                                                   draw_sheet};

@@ -1,7 +1,6 @@
 /* Panes: pictures of the lit area, 300 x 600 in sRGB, that line up with each other.
  *
- *   the scene itself | a frame from the chip | the same frame from a global shutter | their
- * difference
+ *   the scene | the chip's frame | the same from a global shutter | their difference
  *
  * The global shutter is the same die, with the same registers and the same noise, but every row is
  * exposed when the frame's middle row was. Making panes changes nothing in the machine.
@@ -44,3 +43,5 @@ const struct row_record *panes_middle_row(const struct panes *panes);
 /* The mean light on a white scene, the chip's LED included, in lux. */
 void panes_mean_light(const struct panes *panes, uint64_t from_tick, uint64_t to_tick,
                       float lux[CHANNEL_COUNT]);
+
+extern const struct machine_comparison at76_comparison;

@@ -1,6 +1,6 @@
-#include "machines/at76c402/board/sections.h"
+#include "machines/at76c402/board/settings.h"
 
-#include "machine/settings.h"
+#include "base/text.h"
 
 #define SETTINGS_OF struct sensor_config
 static const struct setting sensor_settings[] = {
@@ -75,7 +75,7 @@ static const struct setting memory_settings[] = {
 };
 #undef SETTINGS_OF
 
-#define SETTINGS_OF struct settings
+#define SETTINGS_OF struct at76_settings
 static const struct setting board_settings[] = {
     CHOICE_SETTING("mode", chip.mode, 'D', "The OP_MODE pin", "usb", "parallel"),
     COUNT_SETTING("parallel_clock", chip.parallel_clock_hz, 'D', 1e6, 16e6, "Hz",
@@ -141,13 +141,95 @@ static const struct setting host_settings[] = {
 };
 #undef SETTINGS_OF
 
-const struct section settings_sections[] = {
-    {"scene", scene_settings, offsetof(struct settings, scene)},
-    {"sensor", sensor_settings, offsetof(struct settings, chip.sensor)},
-    {"noise", noise_settings, offsetof(struct settings, chip.sensor.noise)},
+static const struct section sections[] = {
+
+    {"sensor", sensor_settings, offsetof(struct at76_settings, chip.sensor)},
+    {"noise", noise_settings, offsetof(struct at76_settings, chip.sensor.noise)},
     {"board", board_settings, 0},
-    {"memory", memory_settings, offsetof(struct settings, chip.memory)},
-    {"lcd", lcd_settings, offsetof(struct settings, board.lcd)},
-    {"host", host_settings, offsetof(struct settings, host)},
+    {"memory", memory_settings, offsetof(struct at76_settings, chip.memory)},
+    {"lcd", lcd_settings, offsetof(struct at76_settings, board.lcd)},
+    {"host", host_settings, offsetof(struct at76_settings, host)},
     {0},
 };
+
+static void set_defaults(struct settings *common)
+{
+    struct at76_settings *settings = (struct at76_settings *)common;
+    settings->chip = chip_config_default();
+    settings->host = host_config_default();
+    settings->board = (struct board_config){
+        .baud = 115200,
+        .shutter_delay_s = 1e-3,
+        .lcd = {.ticks_per_second = TICKS_PER_SECOND,
+                .common_pin = 7,
+                .supply_v = 3.3,
+                .threshold_v = 1.8,
+                .dc_limit_v = 0.1,
+                .min_frame_hz = 30},
+    };
+}
+
+static void make_ideal(struct settings *common)
+{
+    ((struct at76_settings *)common)->chip.sensor.noise = (struct noise_switches){0};
+}
+
+static bool check(const struct settings *common, struct error *error)
+{
+    const uint32_t hz = ((const struct at76_settings *)common)->chip.parallel_clock_hz;
+    return TICKS_PER_SECOND % hz == 0 || FAIL(error,
+                                              "board.parallel_clock: %u does not divide 48 MHz; "
+                                              "take 16, 12, 8, 6, 4, 3, 2 or 1 MHz",
+                                              hz);
+}
+
+static bool parse_value(char **rest, uint64_t max, uint32_t *value, struct error *error)
+{
+    uint64_t parsed = 0;
+    const bool ok = text_to_unsigned(text_next_word(rest), max, &parsed, error);
+    *value = (uint32_t)parsed;
+    return ok;
+}
+
+static bool parse_usb(struct action *action, char **rest, struct error *error)
+{
+    uint32_t verb = 0;
+    if (!text_to_choice(text_next_word(rest),
+                        CHOICES("reset", "suspend", "resume", "corrupt", "drop"), &verb, error))
+        return false;
+    action->kind = ACTION_USB_RESET + verb;
+    if (action->kind < ACTION_USB_CORRUPT)
+        return true;
+    action->value = 1;
+    return text_to_choice(text_next_word(rest), CHOICES("sof", "token", "data", "ack", "handshake"),
+                          &action->subject, error) &&
+           (!**rest || parse_value(rest, 1000000, &action->value, error));
+}
+
+static bool parse_parallel(struct action *action, char **rest, struct error *error)
+{
+    enum { DATA = 6, RESET };
+    uint32_t verb = 0;
+    if (!text_to_choice(text_next_word(rest),
+                        CHOICES("take_image", "abort", "upload", "detect", "download", "suspend",
+                                "data", "reset"),
+                        &verb, error))
+        return false;
+    action->kind = verb == RESET ? ACTION_PARALLEL_RESET : ACTION_PARALLEL_POST;
+    action->subject = verb == DATA ? MAIL_HOST_DATA : MAIL_HOST_COMMAND;
+    action->value = 1U << verb;
+    return verb != DATA || parse_value(rest, 255, &action->value, error);
+}
+
+static const struct action_verb verbs[] = {
+    {"serial", action_parse_serial, ACTION_SERIAL_FORMS},
+    {"usb", parse_usb,
+     ";   usb reset|suspend|resume\n;   usb corrupt|drop sof|token|data|ack|handshake [COUNT]\n"},
+    {"parallel", parse_parallel,
+     ";   parallel take_image|abort|upload|detect|download|suspend|reset\n;   parallel data "
+     "BYTE\n"},
+    {0},
+};
+
+const struct settings_type at76_settings_type = {
+    sizeof(struct at76_settings), "default", sections, set_defaults, make_ideal, check, verbs};

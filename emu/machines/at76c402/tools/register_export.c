@@ -29,7 +29,8 @@ static const char header_top[] =
 
 static const char markdown_top[] =
     "# Registers\n\n"
-    "Generated from `models/chip/registers.def`; `./dev docs` rewrites it. The names are those of "
+    "Generated from `models/at76c402/registers.def`; `./dev docs` rewrites it. The names are those "
+    "of "
     "the\nfirmware SDK. Addresses are in the data space: subtract 0x20 for `IN` and `OUT`. "
     "Unassigned bits and\nwrite-only registers read 0. Addresses and reset values are the "
     "datasheet's; each field is marked\n**D** (datasheet), **S** (sibling Atmel part) or **A** "
@@ -39,11 +40,12 @@ static const char markdown_top[] =
 /* Registers that share their fields have them listed once. */
 static bool is_first_of_group(const struct register_info *info)
 {
-    for (const struct register_info *other = register_by_index(0); other != info; other++) {
+    for (const struct register_info *other = register_by_index(&chip_registers, 0); other != info;
+         other++) {
         if (strcmp(other->field_group, info->field_group) == 0)
             return false;
     }
-    return register_field_by_index(info, 0) != NULL;
+    return register_field_by_index(&chip_registers, info, 0) != NULL;
 }
 
 static void write_header(void)
@@ -51,11 +53,12 @@ static void write_header(void)
     fputs(header_top, stdout);
     printf("\n#define RAM_START 0x%04X\n#define RAM_LAST 0x%04X\n", RAM_START, RAM_END - 1);
     const struct register_info *info = NULL;
-    for (size_t i = 0; (info = register_by_index(i)); i++) {
+    for (size_t i = 0; (info = register_by_index(&chip_registers, i)); i++) {
         printf("\n/* %s */\n#define %s AT76_REGISTER(0x%02X)\n", info->summary, info->name,
                info->address);
         const struct register_field *field = NULL;
-        for (size_t j = 0; is_first_of_group(info) && (field = register_field_by_index(info, j));
+        for (size_t j = 0;
+             is_first_of_group(info) && (field = register_field_by_index(&chip_registers, info, j));
              j++) {
             printf("#define %s_%s 0x%02X /* %s */\n#define %s_%s_BIT %d\n", field->group,
                    field->name, register_field_mask(field), field->summary, field->group,
@@ -69,7 +72,7 @@ static void write_field_table(const struct register_info *first)
 {
     const char *separator = "\n## ";
     const struct register_info *info = NULL;
-    for (size_t i = 0; (info = register_by_index(i)); i++) {
+    for (size_t i = 0; (info = register_by_index(&chip_registers, i)); i++) {
         if (strcmp(info->field_group, first->field_group) == 0) {
             printf("%s%s", separator, info->name);
             separator = ", ";
@@ -77,7 +80,7 @@ static void write_field_table(const struct register_info *first)
     }
     puts("\n\n| Bits | Field | Meaning | |\n|---|---|---|---|");
     const struct register_field *field = NULL;
-    for (size_t i = 0; (field = register_field_by_index(first, i)); i++) {
+    for (size_t i = 0; (field = register_field_by_index(&chip_registers, first, i)); i++) {
         printf("| ");
         if (field->width > 1)
             printf("%d:", field->shift + field->width - 1);
@@ -90,11 +93,11 @@ static void write_markdown(void)
 {
     fputs(markdown_top, stdout);
     const struct register_info *info = NULL;
-    for (size_t i = 0; (info = register_by_index(i)); i++) {
+    for (size_t i = 0; (info = register_by_index(&chip_registers, i)); i++) {
         printf("| `%s` | 0x%02X | 0x%02X | 0x%02X | 0x%02X | %s |\n", info->name, info->address,
                info->readable, info->writable, info->reset, info->summary);
     }
-    for (size_t i = 0; (info = register_by_index(i)); i++) {
+    for (size_t i = 0; (info = register_by_index(&chip_registers, i)); i++) {
         if (is_first_of_group(info))
             write_field_table(info);
     }

@@ -1,0 +1,127 @@
+#include "machine/machine.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MACHINE_LIMIT 16
+#define NS_PER_SECOND UINT64_C(1000000000)
+
+const struct machine_type *machine_type_named(const char *name, struct error *error)
+{
+    const char *names[MACHINE_LIMIT + 1] = {0};
+    for (size_t i = 0; i < MACHINE_LIMIT && machine_types[i]; i++)
+        names[i] = machine_types[i]->name;
+    uint32_t index = 0;
+    return !name || text_to_choice(name, names, &index, error) ? machine_types[index] : NULL;
+}
+
+bool machine_require(const struct machine_type *type, enum machine_part part, const char *user,
+                     struct error *error)
+{
+    const struct machine_parts *parts = &type->parts;
+    const struct {
+        bool is_there;
+        const char *name;
+    } known[] = {
+        [MACHINE_ANY] = {true, ""},
+        [MACHINE_USB] = {parts->usb, "USB"},
+        [MACHINE_DEBUGGING] = {parts->debugging, "target for GDB"},
+        [MACHINE_MEMORY_SOCKET] = {parts->memory_socket, "socket for a serial memory"},
+        [MACHINE_COMPARISON] = {parts->comparison, "global shutter to compare with"},
+        [MACHINE_VIEW] = {parts->view, "view"},
+        [MACHINE_CALLS] = {parts->call, "way to call a function"},
+        [MACHINE_SDK] = {parts->sdk_folder, "SDK"},
+    };
+    return known[part].is_there ||
+           FAIL(error, "%s: the machine %s has no %s", user, type->name, known[part].name);
+}
+
+static bool assemble(struct machine *machine, struct error *error)
+{
+    machine->renderer = renderer_create(&machine->settings->scene, error);
+    machine->own = machine->renderer ? calloc(1, machine->type->own_bytes) : NULL;
+    return machine->renderer &&
+           ((machine->own && machine->type->power_on(machine)) || FAIL_MEMORY(error));
+}
+
+struct machine *machine_create(struct settings *settings, struct error *error)
+{
+    struct machine *machine =
+        settings && settings_check(settings, error) ? allocate(sizeof *machine, error) : NULL;
+    if (!machine) {
+        free(settings);
+        return NULL;
+    }
+    *machine = (struct machine){.type = settings->type, .settings = settings, .tap = TAP_AUTO};
+    if (assemble(machine, error))
+        return machine;
+    machine_destroy(machine);
+    return NULL;
+}
+
+void machine_destroy(struct machine *machine)
+{
+    if (!machine)
+        return;
+    if (machine->own)
+        machine->type->power_off(machine);
+    renderer_destroy(machine->renderer);
+    firmware_free(machine->firmware);
+    free(machine->own);
+    free(machine->settings);
+    free(machine);
+}
+
+void machine_load_firmware(struct machine *machine, struct firmware *firmware)
+{
+    machine->interventions++;
+    firmware_free(machine->firmware);
+    machine->firmware = firmware;
+    machine->type->load(machine);
+}
+
+bool machine_set_scene(struct machine *machine, const struct scene *scene, struct error *error)
+{
+    struct renderer *renderer = renderer_create(scene, error);
+    if (!renderer)
+        return false;
+    machine->interventions++;
+    machine->type->settle_light(machine);
+    renderer_destroy(machine->renderer);
+    machine->renderer = renderer;
+    memmove(&machine->settings->scene, scene, sizeof *scene);
+    return true;
+}
+
+void machine_act(struct machine *machine, const struct action *action)
+{
+    machine->interventions++;
+    machine->type->act(machine, action);
+}
+
+bool machine_do(struct machine *machine, const char *action, struct error *error)
+{
+    struct action parsed;
+    if (!action_parse(machine->type, &parsed, action, error))
+        return false;
+    machine_act(machine, &parsed);
+    return true;
+}
+
+uint32_t machine_resolve_tap(const struct machine *machine, uint32_t tap)
+{
+    return tap == TAP_AUTO ? machine->type->auto_tap(machine) : tap;
+}
+
+const struct frame *machine_frame(struct machine *machine, uint32_t tap)
+{
+    return machine->type->frame(machine, machine_resolve_tap(machine, tap));
+}
+
+uint64_t machine_nanoseconds(const struct machine *machine, uint64_t ticks)
+{
+    const uint64_t rate = machine->type->ticks_per_second;
+    return ticks / rate * NS_PER_SECOND + (ticks % rate * NS_PER_SECOND + rate / 2) / rate;
+}
