@@ -13,8 +13,9 @@ models_library = static_library(
   'base/diagnostics.c', 'base/probe.c', 'base/register_table.c', 'base/scheduler.c', 'parts/dataflash.c',
   'parts/eeprom.c', 'parts/lcd_glass.c', 'parts/serial_memory.c', 'parts/serial_terminal.c', 'usb/sie.c',
   model_sources,
-  # These would merge the fast path's jumps, and pack its flags into vectors.
-  c_args: strict_warnings + cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-store-merging', '-fno-tree-slp-vectorize'),
+  # GCC would merge the fast path's jumps and pack its flags into vectors; and its speed would
+  # depend on where it is linked.
+  c_args: strict_warnings + cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-store-merging', '-fno-tree-slp-vectorize', '-falign-functions=64'),
   dependencies: [simavr, libm],
   gnu_symbol_visibility: 'hidden',
 )

@@ -107,7 +107,7 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
 
     list_machine_commands();
-    struct listed_command command = commands[0];
+    struct listed_command command = {.command = &run_command};
     int skipped = 0;
     for (size_t i = 0; argc > 1 && commands[i].command; i++) {
         if (strcmp(argv[1], commands[i].command->name) == 0) {

@@ -29,7 +29,8 @@ struct source_map {
 const struct source_map *source_map_of(struct firmware *firmware);
 void source_map_free(struct source_map *map);
 
-const struct source_place *source_place_at(struct firmware *firmware, uint16_t pc);
+__attribute__((returns_nonnull)) const struct source_place *
+source_place_at(struct firmware *firmware, uint16_t pc);
 
 /* "pump_row (main.c:42)", or as much of that as is known, or "?". Returns `text`. */
 const char *source_place_describe(struct firmware *firmware, uint16_t pc,

@@ -67,18 +67,26 @@ void cpu_state_replaced(struct cpu *cpu)
         decode_at(cpu, pc);
 }
 
-static void end_step(struct cpu *cpu, struct cpu_step step)
+static void report_step(const struct cpu *cpu, uint16_t pc, uint32_t cycles, uint8_t vector)
 {
-    step.tick = cpu->state->now;
-    cpu->state->now += (uint64_t)step.cycles * cpu->ticks_per_cycle;
-    if (!cpu->probes->watch_cpu || step.cycles == 0)
-        return;
-    if (step.flow != FLOW_INTERRUPT)
-        step.flow = instruction_flow(cpu->decoded[step.pc / 2], step.pc);
-    step.is_taken = step.cycles > 1;
-    step.next_pc = cpu->state->pc;
-    step.sp = cpu_word(cpu->state, AVR_SPL);
+    const struct cpu_step step = {.tick = cpu->state->now - (uint64_t)cycles * cpu->ticks_per_cycle,
+                                  .cycles = cycles,
+                                  .flow = vector ? FLOW_INTERRUPT
+                                                 : instruction_flow(cpu->decoded[pc / 2], pc),
+                                  .is_taken = cycles > 1,
+                                  .vector = vector,
+                                  .pc = pc,
+                                  .next_pc = cpu->state->pc,
+                                  .sp = cpu_word(cpu->state, AVR_SPL)};
     PROBES_TELL(cpu->probes, step, &step);
+}
+
+/* `vector` is 0 for an instruction. */
+static inline void end_step(struct cpu *cpu, uint16_t pc, uint32_t cycles, uint8_t vector)
+{
+    cpu->state->now += (uint64_t)cycles * cpu->ticks_per_cycle;
+    if (cpu->probes->watch_cpu && cycles > 0)
+        report_step(cpu, pc, cycles, vector);
 }
 
 /* Idles in whole clocks, so that how a run is cut into bursts cannot shift the clock's phase. */
@@ -98,20 +106,18 @@ static void serve_interrupt(struct cpu *cpu)
 {
     const uint8_t vector = (uint8_t)__builtin_ctz(cpu->state->requests);
     const uint16_t from_pc = cpu->state->pc;
-    const uint32_t cycles = step_enter_interrupt(cpu, vector);
-    end_step(cpu, (struct cpu_step){
-                      .flow = FLOW_INTERRUPT, .vector = vector, .pc = from_pc, .cycles = cycles});
+    end_step(cpu, from_pc, step_enter_interrupt(cpu, vector), vector);
 }
 
 static void run_instruction(struct cpu *cpu)
 {
     const uint16_t pc = cpu->state->pc;
-    for (uint32_t i = 0; i < cpu->probes->count; i++) {
+    for (uint32_t i = 0; cpu->probes->watch_cpu && i < cpu->probes->count; i++) {
         const struct probe *probe = &cpu->probes->list[i];
         cpu->stopped_by_probe |= probe->fetch && probe->fetch(probe->context, pc);
     }
     if (!cpu->stopped_by_probe)
-        end_step(cpu, (struct cpu_step){.pc = pc, .cycles = step_instruction(cpu)});
+        end_step(cpu, pc, step_instruction(cpu), 0);
 }
 
 void cpu_run(struct cpu *cpu, uint64_t deadline)

@@ -85,10 +85,10 @@ static struct usb_setup request_of(const struct uvc_driver *driver,
                                   UVC_VS_PROBE_CONTROL << 8, driver->interface,
                                   driver->probe_bytes};
     default:
-        return (struct usb_setup){
-            CLASS_INTERFACE_REQUEST, UVC_SET_CUR,
-            (driver->step == UVC_COMMIT ? UVC_VS_COMMIT_CONTROL : UVC_VS_PROBE_CONTROL) << 8,
-            driver->interface, driver->probe_bytes};
+        return (struct usb_setup){CLASS_INTERFACE_REQUEST, UVC_SET_CUR,
+                                  driver->step == UVC_COMMIT ? UVC_VS_COMMIT_CONTROL << 8
+                                                             : UVC_VS_PROBE_CONTROL << 8,
+                                  driver->interface, driver->probe_bytes};
     }
 }
 
