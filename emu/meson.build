@@ -1,8 +1,8 @@
 # Each folder adds to these. The core is what the library is made of: it knows no command line,
 # no JSON and no SDL.
 core_sources = []
-core_dependencies = [models]
-foreach name : ['cfitsio', 'inih', 'libdw', 'libelf', 'libexif', 'libjpeg', 'libpng']
+core_dependencies = [models, cc.find_library('dwarf'), cc.find_library('iberty')]
+foreach name : ['cfitsio', 'inih',  'libelf', 'libexif', 'libjpeg', 'libpng']
   core_dependencies += dependency(name, include_type: 'system')
 endforeach
 program_sources = []

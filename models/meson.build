@@ -9,9 +9,10 @@ endforeach
 
 models_library = static_library(
   'models',
-  'avr/cpu.c', 'avr/disassembly.c', 'avr/fast_path.c', 'avr/idle_loops.c', 'avr/instruction.c', 'avr/step.c',
+  'avr/checks.c', 'avr/cpu.c', 'avr/trial.c', 'avr/disassembly.c', 'avr/fast_path.c', 'avr/idle_loops.c', 'avr/instruction.c', 'avr/step.c',
   'base/diagnostics.c', 'base/probe.c', 'base/register_table.c', 'base/scheduler.c', 'parts/dataflash.c',
-  'parts/eeprom.c', 'parts/lcd_glass.c', 'parts/serial_memory.c', 'parts/serial_terminal.c', 'usb/sie.c',
+  'parts/eeprom.c', 'parts/lcd_glass.c', 'parts/serial_memory.c', 'parts/serial_monitor.c',
+  'parts/serial_terminal.c', 'usb/sie.c',
   model_sources,
   # GCC would merge the fast path's jumps and pack its flags into vectors; and its speed would
   # depend on where it is linked.

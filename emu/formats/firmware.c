@@ -136,8 +136,10 @@ void firmware_free(struct firmware *firmware)
 {
     if (!firmware)
         return;
-    for (size_t i = 0; i < firmware->symbol_count; i++)
+    for (size_t i = 0; i < firmware->symbol_count; i++) {
         free(firmware->symbols[i].name);
+        free(firmware->symbols[i].linker_name);
+    }
     free(firmware->symbols);
     source_map_free(firmware->source_map);
     free(firmware->elf.data);
@@ -169,4 +171,14 @@ const struct symbol *firmware_function_at(const struct firmware *firmware, uint1
             label = symbol;
     }
     return label;
+}
+
+const struct symbol *firmware_variable_at(const struct firmware *firmware, uint16_t address)
+{
+    for (size_t i = 0; firmware && i < firmware->symbol_count; i++) {
+        const struct symbol *symbol = &firmware->symbols[i];
+        if (symbol->is_data && (uint16_t)(address - symbol->address) < symbol->size)
+            return symbol;
+    }
+    return NULL;
 }

@@ -20,10 +20,12 @@ struct firmware_target {
 };
 
 struct symbol {
-    char *name;
+    char *name; /* as in the source: demangled, if it is C++ */
+    char *linker_name;
     uint16_t address; /* in program RAM, or in the data space if is_data */
     uint16_t size;
     bool is_data;
+    bool is_constant; /* a table in program RAM */
 };
 
 struct firmware {
@@ -31,6 +33,8 @@ struct firmware {
     uint8_t program[PROGRAM_SPACE]; /* 0xFF where the file says nothing */
     uint32_t program_bytes;         /* up to the last byte that it sets */
     uint16_t static_data_end;       /* the start of RAM if unknown */
+    uint32_t initial_values; /* where those of its variables start in `program`; 0 if unknown */
+    uint32_t initial_value_bytes;
     struct symbol *symbols;
     size_t symbol_count;
     struct bytes elf; /* the whole file, for its debug information; empty for other formats */
@@ -49,6 +53,10 @@ struct firmware *firmware_parse(const struct firmware_target *target, const uint
 
 void firmware_free(struct firmware *firmware);
 
-/* Both return NULL if there is none; `firmware` may be NULL too. */
+/* These return NULL if there is none; `firmware` may be NULL too. */
 const struct symbol *firmware_symbol_named(const struct firmware *firmware, const char *name);
 const struct symbol *firmware_function_at(const struct firmware *firmware, uint16_t pc);
+const struct symbol *firmware_variable_at(const struct firmware *firmware, uint16_t address);
+
+/* Allocates; NULL unless `name` is one that a C++ compiler made. */
+char *symbol_demangle(const char *name);

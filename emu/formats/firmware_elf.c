@@ -2,6 +2,7 @@
 #include "formats/firmware_parsers.h"
 
 #include <gelf.h>
+#include <libiberty/demangle.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,6 +35,11 @@ static bool check_header(const GElf_Ehdr *header, size_t size, struct error *err
     return true;
 }
 
+static bool is_in_data_space(uint64_t address)
+{
+    return address >= ELF_DATA_SPACE && address < ELF_DATA_SPACE + DATA_SPACE_BYTES;
+}
+
 static bool load_segments(struct firmware *firmware, Elf *elf, struct error *error)
 {
     size_t count = 0;
@@ -51,13 +57,12 @@ static bool load_segments(struct firmware *firmware, Elf *elf, struct error *err
         if (!firmware_place(firmware, segment.p_paddr, firmware->elf.data + segment.p_offset,
                             segment.p_filesz, error))
             return FAIL_IN(error, "segment %zu", i);
+        if (is_in_data_space(segment.p_vaddr) && segment.p_paddr < firmware->program_bytes) {
+            firmware->initial_values = (uint32_t)segment.p_paddr;
+            firmware->initial_value_bytes = (uint32_t)segment.p_filesz;
+        }
     }
     return true;
-}
-
-static bool is_in_data_space(uint64_t address)
-{
-    return address >= ELF_DATA_SPACE && address < ELF_DATA_SPACE + DATA_SPACE_BYTES;
 }
 
 static bool note_static_data(struct firmware *firmware, const GElf_Shdr *section,
@@ -78,6 +83,11 @@ static bool note_static_data(struct firmware *firmware, const GElf_Shdr *section
     if (start + section->sh_size > firmware->static_data_end)
         firmware->static_data_end = (uint16_t)(start + section->sh_size);
     return true;
+}
+
+char *symbol_demangle(const char *name)
+{
+    return cplus_demangle_v3(name, DMGL_PARAMS | DMGL_ANSI);
 }
 
 static bool load_symbols(struct firmware *firmware, Elf *elf, Elf_Scn *table, size_t names,
@@ -102,8 +112,17 @@ static bool load_symbols(struct firmware *firmware, Elf *elf, Elf_Scn *table, si
             return FAIL_MEMORY(error);
         for (char *c = copy; *c; c++)
             *c = (char)(*c > ' ' && *c <= '~' ? *c : '?'); /* names end up in every kind of file */
+        char *readable = symbol_demangle(copy);
+        readable = readable ? readable : strdup(copy);
         firmware->symbols[firmware->symbol_count++] =
-            (struct symbol){copy, (uint16_t)entry.st_value, (uint16_t)entry.st_size, is_data};
+            (struct symbol){readable,
+                            copy,
+                            (uint16_t)entry.st_value,
+                            (uint16_t)entry.st_size,
+                            is_data,
+                            !is_data && GELF_ST_TYPE(entry.st_info) == STT_OBJECT};
+        if (!readable)
+            return FAIL_MEMORY(error);
     }
     return true;
 }

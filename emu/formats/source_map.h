@@ -2,21 +2,20 @@
  * DWARF. */
 #pragma once
 
+#include "formats/debug_info.h"
 #include "formats/firmware.h"
 
 /* Each name is NULL where it is not known. Equal names are equal pointers. */
 struct source_place {
     const char *symbol;   /* the function or label that the linker knows */
     const char *function; /* the same, unless another was inlined here */
-    const char *file;     /* as the compiler was given it */
-    const char *path;     /* the file, from the folder in which it was compiled */
-    uint32_t line;
+    struct source_line line;
+    const struct debug_entry *scope; /* of `function` */
 };
 
 struct source_map {
-
     bool has_lines;
-    void *names; /* a tsearch() tree */
+    struct debug_info info;
     uint32_t size;
     struct source_place places[];
 };
@@ -32,6 +31,8 @@ void source_map_free(struct source_map *map);
 __attribute__((returns_nonnull)) const struct source_place *
 source_place_at(struct firmware *firmware, uint16_t pc);
 
+/* If the function at `place` was inlined, moves to its call and returns true. */
+bool source_place_leave_inlined(struct firmware *firmware, struct source_place *place);
+
 /* "pump_row (main.c:42)", or as much of that as is known, or "?". Returns `text`. */
-const char *source_place_describe(struct firmware *firmware, uint16_t pc,
-                                  char text[SOURCE_PLACE_BYTES]);
+const char *source_place_describe(const struct source_place *place, char text[SOURCE_PLACE_BYTES]);

@@ -2,7 +2,7 @@
 
 #include "gdb/gdb_target.h"
 #include "gdb/monitor.h"
-#include "outputs/diagnostics_report.h"
+#include "machine/explanation.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "gdb/monitor.h"
 
 #include "base/text.h"
-#include "outputs/diagnostics_report.h"
+#include "machine/explanation.h"
 
 #include <inttypes.h>
 #include <string.h>

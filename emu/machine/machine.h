@@ -51,12 +51,13 @@ struct signal_info {
     uint32_t pin; /* an input's ACTION_PIN subject */
 };
 
-/* A number for a report. A list of them ends with a NULL key. */
+/* A number or a word for a report. A list of them ends with a NULL key. */
 struct fact {
     const char *group; /* may be NULL */
     const char *key;
     double value;
     bool is_count;
+    const char *text; /* instead of the number */
 };
 
 struct decoded_instruction {
@@ -107,6 +108,7 @@ struct machine_type {
     void (*summarize)(const struct machine *machine, struct fact facts[FACT_LIMIT]);
 
     struct cpu_status (*cpu)(const struct machine *machine);
+    struct whereabouts (*whereabouts)(struct machine *machine); /* changes nothing */
     /* With `size` above 0, `text` gets the disassembly. */
     struct decoded_instruction (*decode)(const uint8_t *program, uint16_t pc, char *text,
                                          size_t size);

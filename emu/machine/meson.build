@@ -1,3 +1,3 @@
 core_sources += files(
-  'frame.c', 'machine.c', 'prototype.c', 'settings.c', 'settings_options.c', 'stimulus.c',
+  'explanation.c', 'frame.c', 'machine.c', 'prototype.c', 'settings.c', 'settings_options.c', 'stimulus.c',
 )

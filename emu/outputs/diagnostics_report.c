@@ -1,50 +1,11 @@
 /* Tells the user about each diagnostic when it first appears, and counts them at the end. */
-#include "outputs/diagnostics_report.h"
-
-#include "formats/source_map.h"
+#include "machine/explanation.h"
 #include "session/attachments.h"
-
-#include <inttypes.h>
 
 struct report {
     const struct machine *machine;
     bool advised_on_lines;
 };
-
-static void print_subject(FILE *stream, const struct machine *machine,
-                          const struct diagnostic *entry)
-{
-    const struct register_info *info = register_find(machine->type->registers, entry->address);
-    if (entry->id == DIAG_ILLEGAL_OPCODE)
-        fprintf(stream, "opcode 0x%04x", entry->address);
-    else if (info)
-        fputs(info->name, stream);
-    else
-        fprintf(stream, "address 0x%04x", entry->address);
-}
-
-void diagnostic_print(FILE *stream, const struct machine *machine, const struct diagnostic *entry)
-{
-    char place[SOURCE_PLACE_BYTES];
-    fprintf(stream, "[%.6f s] %s: ", machine_seconds(machine, entry->first_tick),
-            machine->type->diagnostics[entry->id].name);
-    print_subject(stream, machine, entry);
-    fprintf(stream, ", at 0x%04x in %s\n  %s\n", entry->pc,
-            source_place_describe(machine->firmware, entry->pc, place),
-            machine->type->diagnostics[entry->id].advice);
-}
-
-void diagnostic_print_counts(FILE *stream, const struct machine *machine)
-{
-    const struct diagnostic_log *log = machine->diagnostics;
-    for (uint32_t i = 0; i < log->count; i++) {
-        const struct diagnostic *entry = &log->entries[i];
-        char place[SOURCE_PLACE_BYTES];
-        fprintf(stream, "%10" PRIu64 " x %-18s  0x%04x  %s\n", entry->count,
-                machine->type->diagnostics[entry->id].name, entry->pc,
-                source_place_describe(machine->firmware, entry->pc, place));
-    }
-}
 
 static void print_first(void *context, const struct diagnostic *entry)
 {
@@ -70,14 +31,51 @@ static bool start(void *self, struct session *session, struct error *error)
 }
 
 /* json_string() gives NULL for a name that is missing or not UTF-8, and "o?" makes that null. */
+static json_t *place_as_json(const struct source_place *place, uint16_t pc)
+{
+    return json_pack("{si so? so? so?}", "pc", pc, "symbol", json_string(place->function), "file",
+                     json_string(place->line.file), "line",
+                     place->line.number ? json_integer(place->line.number) : NULL);
+}
+
+static json_t *stack_as_json(const struct machine *machine, const struct call_stack *calls)
+{
+    const struct source_stack stack = source_stack_of(machine, calls);
+    json_t *list = json_array();
+    for (size_t i = 0; i < stack.depth; i++)
+        json_array_append_new(list, place_as_json(&stack.places[i], stack.pcs[i]));
+    return list;
+}
+
 static json_t *entry_as_json(const struct machine *machine, const struct diagnostic *entry)
 {
-    const struct source_place *place = source_place_at(machine->firmware, entry->pc);
-    return json_pack(
-        "{ss sI sf si so? so? so? si}", "id", machine->type->diagnostics[entry->id].name, "count",
-        (json_int_t)entry->count, "time_s", machine_seconds(machine, entry->first_tick), "pc",
-        entry->pc, "symbol", json_string(place->function), "file", json_string(place->file), "line",
-        place->line ? json_integer(place->line) : NULL, "address", entry->address);
+    char advice[ADVICE_BYTES];
+    const struct source_place place = diagnostic_place(machine, entry);
+    json_t *object =
+        json_pack("{ss sI sf}", "id", machine->type->diagnostics[entry->id].name, "count",
+                  (json_int_t)entry->count, "time_s", machine_seconds(machine, entry->first_tick));
+    json_object_update_new(object, place_as_json(&place, entry->pc));
+    json_object_update_new(object, json_pack("{si so? so}", "address", entry->address, "advice",
+                                             json_string(diagnostic_advice(machine, entry, advice)),
+                                             "stack", stack_as_json(machine, &entry->stack)));
+    return object;
+}
+
+static json_t *whereabouts_as_json(struct machine *machine)
+{
+    const struct whereabouts found = machine->type->whereabouts(machine);
+    json_t *polls = json_array();
+    for (uint32_t i = 0; i < found.poll_count; i++) {
+        char name[SOURCE_PLACE_BYTES] = "";
+        FILE *stream = fmemopen(name, sizeof name, "w");
+        if (!stream)
+            break;
+        address_print(stream, machine, found.polls[i].address);
+        fclose(stream);
+        json_array_append_new(polls, json_string(name));
+    }
+    return json_pack("{so so ss?}", "stack", stack_as_json(machine, &found.stack), "polls", polls,
+                     "why", found.why[0] ? found.why : NULL);
 }
 
 static bool finish(void *self, struct session *session, struct error *error)
@@ -88,6 +86,8 @@ static bool finish(void *self, struct session *session, struct error *error)
     json_t *list = json_array();
     if (json_object_set_new(session->summary, "diagnostics", list) != 0)
         return FAIL_MEMORY(error);
+    if (session->stop == SESSION_TIMEOUT && machine->type->whereabouts)
+        json_object_set_new(session->summary, "stuck", whereabouts_as_json(session->machine));
     if (log->count == 0)
         return true;
 

@@ -1,6 +1,7 @@
 #include "session/session.h"
 
 #include "base/wall_clock.h"
+#include "machine/explanation.h"
 #include "machine/settings_options.h"
 #include "options/file_clash.h"
 
@@ -22,6 +23,7 @@ const struct option_spec session_options[] = {
     {"tap", "usb|fifo|adc",
      .help = "where frames are taken; also parallel (default usb, else fifo)"},
     {"strict", NULL, .help = "fail if there is any diagnostic"},
+    {"allow", "ID,...", .help = "diagnostics that do not fail --strict"},
     {"reference", NULL, .help = "take no short cuts: same results, slower"},
     {"json", "FILE|-", .help = "write a summary", .role = FILE_WRITTEN},
     {0},
@@ -42,8 +44,21 @@ static bool read_limits(struct session *session, struct error *error)
     session->tick_limit = time_s < 0 ? TICKS_NEVER : machine_ticks(session->machine, time_s);
     session->timeout_ticks =
         options_value(options, "frames") ? machine_ticks(session->machine, timeout_s) : TICKS_NEVER;
+    if (options_value(options, "timeout") && !options_value(options, "frames"))
+        fputs("at76emu: --timeout is ignored without --frames; --time limits a run\n", stderr);
     return !speed || strcmp(speed, "max") == 0 ||
            options_number(options, "speed", 1e-6, 1e6, &session->speed, error);
+}
+
+bool session_read_allowed(const struct options *options, const struct machine_type *type,
+                          uint64_t *set, struct error *error)
+{
+    for (size_t i = 0; i < options->given_count; i++) {
+        if (strcmp(options->given[i].name, "allow") == 0 &&
+            !diagnostic_set_parse(type, options->given[i].value, set, error))
+            return FAIL_IN(error, "--allow");
+    }
+    return true;
 }
 
 static bool has_memory_image(const struct options *options)
@@ -122,6 +137,8 @@ bool session_start(struct session *session, const struct options *options,
         .options = options, .caught_signal = caught_signal, .started_wall_s = wall_clock_seconds()};
     struct error error;
     if (build_machine(session, &error) && read_limits(session, &error) &&
+        session_read_allowed(options, session->machine->type, &session->allowed_diagnostics,
+                             &error) &&
         load_firmware(session, &error) && options_check_writable(options, &error) &&
         attach(session, attachments, &error))
         return true;
@@ -198,9 +215,6 @@ void session_advance(struct session *session, uint64_t until)
         session->stop = SESSION_TIME;
     else if (machine_now(session->machine) >= give_up_tick)
         session->stop = SESSION_TIMEOUT;
-    if (session->stop == SESSION_TIMEOUT)
-        session->machine->type->explain_no_frame(session->machine, session->timeout_cause,
-                                                 sizeof session->timeout_cause);
 }
 
 /* The tick that the wall clock has reached. */

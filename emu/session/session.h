@@ -54,8 +54,9 @@ struct session {
     enum session_stop stop;
     bool failed;
     struct error error;
-    char timeout_cause[256];
-    json_t *summary; /* while the attachments finish */
+
+    uint64_t allowed_diagnostics; /* bit n: id n does not fail --strict */
+    json_t *summary;              /* while the attachments finish */
     uint64_t frames;
     uint64_t last_frame_tick;
     uint32_t last_frame_tap;
@@ -71,6 +72,10 @@ struct session {
 };
 
 extern const struct option_spec session_options[];
+
+/* Adds the diagnostics that every --allow names to the set. */
+bool session_read_allowed(const struct options *options, const struct machine_type *type,
+                          uint64_t *set, struct error *error);
 
 /* Builds the machine and starts the attachments; the list ends with NULL. Whatever this returns,
  * end with session_finish(). */

@@ -1,5 +1,6 @@
 /* The end of a session: its summary, its last words and its exit status. */
 #include "base/wall_clock.h"
+#include "machine/explanation.h"
 #include "report/report_json.h"
 #include "session/session.h"
 
@@ -22,7 +23,8 @@ static int exit_status(const struct session *session)
     if (session->stop == SESSION_INTERRUPTED && *session->caught_signal)
         return STATUS_SIGNAL + *session->caught_signal;
     const bool is_unclean =
-        options_value(session->options, "strict") && session->machine->diagnostics->count > 0;
+        options_value(session->options, "strict") &&
+        diagnostic_first_outside(session->machine, session->allowed_diagnostics);
     return is_unclean || firmware_status(session) ? STATUS_CHECK_FAILED : STATUS_OK;
 }
 
@@ -31,9 +33,11 @@ json_t *facts_to_json(json_t *object, const struct fact *facts)
     for (; facts->key; facts++) {
         if (facts->group && !json_object_get(object, facts->group))
             json_object_set_new(object, facts->group, json_object());
-        json_object_set_new(
-            facts->group ? json_object_get(object, facts->group) : object, facts->key,
-            facts->is_count ? json_integer((json_int_t)facts->value) : json_real(facts->value));
+        json_object_set_new(facts->group ? json_object_get(object, facts->group) : object,
+                            facts->key,
+                            facts->text       ? json_string(facts->text)
+                            : facts->is_count ? json_integer((json_int_t)facts->value)
+                                              : json_real(facts->value));
     }
     return object;
 }
@@ -64,13 +68,23 @@ static bool write_summary(const struct session *session, json_t *summary, const 
     return report_save(summary, path, error);
 }
 
+static void explain_timeout(const struct session *session)
+{
+    char cause[512];
+    struct machine *machine = session->machine;
+    machine->type->explain_no_frame(machine, cause, sizeof cause);
+    fprintf(stderr, "at76emu: no frame for %g s%s",
+            machine_seconds(machine, session->timeout_ticks), cause);
+    whereabouts_print(stderr, machine, "\n  ");
+    fputc('\n', stderr);
+}
+
 static void say_last_words(const struct session *session)
 {
     if (session->failed)
         fprintf(stderr, "at76emu: %s\n", session->error.message);
     else if (session->stop == SESSION_TIMEOUT)
-        fprintf(stderr, "at76emu: no frame for %g s%s\n",
-                machine_seconds(session->machine, session->timeout_ticks), session->timeout_cause);
+        explain_timeout(session);
     else if (firmware_status(session) != 0)
         fprintf(stderr, "at76emu: firmware exited with status %d\n", firmware_status(session));
     else if (session->stop == SESSION_INTERRUPTED && *session->caught_signal)

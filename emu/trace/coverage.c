@@ -15,7 +15,7 @@ struct counted {
     uint64_t runs;
     uint64_t taken;
     bool is_branch;
-    bool begins_function;
+    const char *function; /* that begins here, by a name that has no comma in it */
 };
 
 struct coverage {
@@ -41,10 +41,10 @@ static int compare_places(const void *a, const void *b)
 {
     const struct source_place *left = ((const struct counted *)a)->place;
     const struct source_place *right = ((const struct counted *)b)->place;
-    if (left->path != right->path)
-        return strcmp(left->path, right->path);
-    if (left->line != right->line)
-        return left->line < right->line ? -1 : 1;
+    if (left->line.path != right->line.path)
+        return strcmp(left->line.path, right->line.path);
+    if (left->line.number != right->line.number)
+        return left->line.number < right->line.number ? -1 : 1;
     return (left > right) - (left < right);
 }
 
@@ -56,7 +56,7 @@ static size_t list_instructions(struct coverage *coverage, const struct machine 
     for (uint32_t at = 0; at < firmware->program_bytes; at++) {
         const uint16_t pc = (uint16_t)at;
         const struct source_place *place = source_place_at(firmware, pc);
-        if (!place->path)
+        if (!place->line.path)
             continue;
         const struct decoded_instruction in = machine->type->decode(firmware->program, pc, NULL, 0);
         const struct symbol *function = firmware_function_at(firmware, pc);
@@ -65,7 +65,9 @@ static size_t list_instructions(struct coverage *coverage, const struct machine 
             .runs = coverage->runs[pc],
             .taken = coverage->taken[pc],
             .is_branch = in.flow == FLOW_BRANCH,
-            .begins_function = function && function->address == pc && function->size > 0,
+            .function = function && function->address == pc && function->size > 0
+                            ? function->linker_name
+                            : NULL,
         };
         at += in.bytes - 1;
     }
@@ -83,10 +85,10 @@ static void write_functions(FILE *stream, const struct counted *first, const str
 {
     struct tally functions = {0};
     for (const struct counted *at = first; at < end; at++) {
-        if (!at->begins_function)
+        if (!at->function)
             continue;
-        fprintf(stream, "FN:%u,%s\nFNDA:%" PRIu64 ",%s\n", at->place->line, at->place->symbol,
-                at->runs, at->place->symbol);
+        fprintf(stream, "FN:%u,%s\nFNDA:%" PRIu64 ",%s\n", at->place->line.number, at->function,
+                at->runs, at->function);
         add(&functions, at->runs);
     }
     fprintf(stream, "FNF:%u\nFNH:%u\n", functions.found, functions.hit);
@@ -98,7 +100,7 @@ static void write_branches(FILE *stream, const struct counted *first, const stru
     for (const struct counted *at = first; at < end; at++) {
         for (uint32_t way = 0; at->is_branch && way < 2; way++) {
             const uint64_t runs = way == 0 ? at->taken : at->runs - at->taken;
-            fprintf(stream, "BRDA:%u,%u,%u,", at->place->line, ways.found / 2, way);
+            fprintf(stream, "BRDA:%u,%u,%u,", at->place->line.number, ways.found / 2, way);
             if (at->runs > 0)
                 fprintf(stream, "%" PRIu64 "\n", runs);
             else
@@ -113,9 +115,9 @@ static void write_lines(FILE *stream, const struct counted *first, const struct 
 {
     struct tally lines = {0};
     for (const struct counted *at = first; at < end;) {
-        const uint32_t line = at->place->line;
+        const uint32_t line = at->place->line.number;
         uint64_t runs = 0;
-        for (; at < end && at->place->line == line; at++)
+        for (; at < end && at->place->line.number == line; at++)
             runs = at->runs > runs ? at->runs : runs;
         fprintf(stream, "DA:%u,%" PRIu64 "\n", line, runs);
         add(&lines, runs);
@@ -127,9 +129,9 @@ static void write_files(FILE *stream, const struct counted *first, const struct 
 {
     while (first < end) {
         const struct counted *next_file = first;
-        while (next_file < end && next_file->place->path == first->place->path)
+        while (next_file < end && next_file->place->line.path == first->place->line.path)
             next_file++;
-        fprintf(stream, "TN:\nSF:%s\n", first->place->path);
+        fprintf(stream, "TN:\nSF:%s\n", first->place->line.path);
         write_functions(stream, first, next_file);
         write_branches(stream, first, next_file);
         write_lines(stream, first, next_file);

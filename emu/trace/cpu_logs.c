@@ -34,7 +34,7 @@ static void on_step(void *context, const struct cpu_step *step)
         machine->type->decode(machine->program, step->pc, text, sizeof text);
     begin_line(log, step->tick, step->pc);
     fprintf(log->file.output.stream, "%u  %-28s  %s\n", step->cycles, text,
-            source_place_describe(machine->firmware, step->pc, place));
+            source_place_describe(source_place_at(machine->firmware, step->pc), place));
 }
 
 static void end_repeats(struct cpu_log *log)
@@ -82,7 +82,7 @@ static void on_access(void *context, const struct cpu_access *access)
     begin_line(log, access->tick, access->pc);
     fprintf(stream, "%-5s  %-18s  0x%02x  %s", access->is_write ? "write" : "read",
             info ? info->name : number, access->value,
-            source_place_describe(machine->firmware, access->pc, place));
+            source_place_describe(source_place_at(machine->firmware, access->pc), place));
     if (info)
         print_fields(stream, machine->type->registers, info, access->value);
     fputc('\n', stream);

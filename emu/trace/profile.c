@@ -132,22 +132,23 @@ static const struct source_place *function_start(struct firmware *firmware, uint
 static void move_to(struct profile_writer *writer, uint16_t pc)
 {
     const struct source_place *function = function_start(writer->firmware, pc);
-    const char *path = source_place_at(writer->firmware, pc)->path;
+    const char *own_path = function->line.path;
+    const char *path = source_place_at(writer->firmware, pc)->line.path;
     if (function != writer->function) {
         writer->function = function;
-        writer->path = function->path;
-        fprintf(writer->stream, "\nfl=%s\nfn=%s\n", known(function->path), known(function->symbol));
+        writer->path = own_path;
+        fprintf(writer->stream, "\nfl=%s\nfn=%s\n", known(own_path), known(function->symbol));
     }
     if (path && path != writer->path) {
         writer->path = path;
-        fprintf(writer->stream, "%s=%s\n", path == function->path ? "fe" : "fi", path);
+        fprintf(writer->stream, "%s=%s\n", path == own_path ? "fe" : "fi", path);
     }
 }
 
 static void write_cost(const struct profile_writer *writer, uint16_t pc, uint64_t cycles)
 {
     fprintf(writer->stream, "0x%x %u %" PRIu64 "\n", pc,
-            source_place_at(writer->firmware, pc)->line, cycles);
+            source_place_at(writer->firmware, pc)->line.number, cycles);
 }
 
 static void write_arc(const void *node, VISIT visit, void *context)
@@ -158,8 +159,8 @@ static void write_arc(const void *node, VISIT visit, void *context)
         return;
     const struct source_place *callee = function_start(writer->firmware, arc->to_pc);
     move_to(writer, arc->from_pc);
-    fprintf(writer->stream, "cfi=%s\ncfn=%s\ncalls=%" PRIu64 " 0x%x %u\n", known(callee->path),
-            known(callee->symbol), arc->calls, arc->to_pc, callee->line);
+    fprintf(writer->stream, "cfi=%s\ncfn=%s\ncalls=%" PRIu64 " 0x%x %u\n", known(callee->line.path),
+            known(callee->symbol), arc->calls, arc->to_pc, callee->line.number);
     write_cost(writer, arc->from_pc, arc->cycles);
 }
 

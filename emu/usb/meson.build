@@ -1,1 +1,1 @@
-core_sources += files('usb_descriptors.c', 'usb_pipe.c')
+core_sources += files('descriptor_check.c', 'usb_descriptors.c', 'usb_pipe.c')

@@ -3,7 +3,8 @@
 const struct diagnostic_kind chip_diagnostics[DIAG_LIMIT] = {
     [DIAG_ILLEGAL_OPCODE] = {"illegal-opcode",
                              "This core has no such instruction; build with -mmcu=avr3, and look "
-                             "for a jump or return into data."},
+                             "for a jump or return into data.",
+                             SUBJECT_OPCODE},
     [DIAG_UNMAPPED_ACCESS] = {"unmapped-access",
                               "Nothing is at this address; check the pointer, and link data into "
                               "RAM at 0x0800-0x0FFF."},
@@ -30,9 +31,10 @@ const struct diagnostic_kind chip_diagnostics[DIAG_LIMIT] = {
     [DIAG_FIFO_OVERFLOW] = {"fifo-overflow",
                             "The batch does not fit a FIFO side, so its end was lost; lower "
                             "LINE_RD_MUL or narrow the window."},
-    [DIAG_FIFO_UNDERRUN] = {"fifo-underrun",
-                            "The line FIFO is empty; wait for TG_STAT_LINE_STORED and read no "
-                            "more bytes than the batch holds."},
+    [DIAG_FIFO_UNDERRUN] =
+        {"fifo-underrun",
+         "The batch has been read to its end; read only 3 bytes a triplet times LINE_RD_MUL + 1 "
+         "rows, and give each batch its own TG_CMD_READ_LINE and TG_ACK_LINE."},
     [DIAG_READ_LINE_IDLE] = {"read-line-idle",
                              "The read-line command was ignored; start a scan first, and let no "
                              "more than one command wait."},
@@ -52,4 +54,51 @@ const struct diagnostic_kind chip_diagnostics[DIAG_LIMIT] = {
     [DIAG_LCD_FRAME_RATE] = {"lcd-frame-rate",
                              "The glass flickers; invert its drive more often, for at least 30 "
                              "full cycles a second."},
+    [DIAG_UNHANDLED_INTERRUPT] =
+        {"unhandled-interrupt",
+         "This interrupt has no handler; define one with ISR(), or keep its request from arising.",
+         SUBJECT_VECTOR},
+    [DIAG_INTERRUPT_STORM] = {"interrupt-storm",
+                              "The request is never cleared, so the main program starves; make the "
+                              "handler remove its cause.",
+                              SUBJECT_VECTOR},
+    [DIAG_MISSING_RETI] = {"missing-reti",
+                           "An interrupt handler ends in RET, so interrupts stay off and registers "
+                           "are not restored; define it with ISR(), not as a plain function.",
+                           SUBJECT_NONE},
+    [DIAG_WILD_JUMP] = {"wild-jump",
+                        "No function starts there; check the function pointer, and the index if it "
+                        "came from a table.",
+                        SUBJECT_PROGRAM},
+    [DIAG_HALT] = {"halt",
+                   "The firmware turned interrupts off and stopped for good; find what led here. "
+                   "To end a run on purpose, call exit() or return from main().",
+                   SUBJECT_NONE},
+    [DIAG_ENDLESS_WAIT] = {"endless-wait", "This loop waits for something that cannot happen."},
+    [DIAG_NULL_POINTER] = {"null-pointer",
+                           "A null pointer reaches the working registers; set the pointer first, "
+                           "or test it. If this is in stdio, call serial_start() first."},
+    [DIAG_BUFFER_OVERRUN] = {"buffer-overrun",
+                             "The access has run past the end of this variable; make it larger, or "
+                             "mend the bound of the loop or the index."},
+    [DIAG_DIVISION_BY_ZERO] = {"division-by-zero",
+                               "The divisor is 0, so the result means nothing; test it first.",
+                               SUBJECT_NONE},
+    [DIAG_SERIAL_FRAMING] =
+        {"serial-framing",
+         "The terminal sees bad frames; send 8 data bits and a stop bit at board.baud."},
+    [DIAG_VALUE_RANGE] = {"value-range", "The value does not fit the register; clamp it first."},
+    [DIAG_FLOATING_PIN] = {"floating-pin",
+                           "The board needs this pin driven, and it is still an input; clear its "
+                           "bit in GPIO_DIR, where 1 means input."},
+    [DIAG_FLASH_RANGE] =
+        {"flash-range", "The data does not fit the flash command; check the address and FL_DLEN."},
+    [DIAG_FLASH_OVERWRITE] = {"flash-overwrite", "The command destroys data that is still needed."},
+    [DIAG_USB_ENUMERATION] = {"usb-enumeration", "The host could not enumerate the device.",
+                              SUBJECT_NONE},
+    [DIAG_USB_DESCRIPTOR] = {"usb-descriptor",
+                             "The descriptors contradict themselves or the chip."},
+    [DIAG_USB_TRANSFER] = {"usb-transfer", "An endpoint does not do what its descriptor promises."},
+    [DIAG_USB_VIDEO] = {"usb-video", "The host cannot make frames of the video stream.",
+                        SUBJECT_NONE},
 };

@@ -17,6 +17,14 @@ enum {
     DIAG_USB_FIFO_OVERRUN,
     DIAG_LCD_DC,
     DIAG_LCD_FRAME_RATE,
+    DIAG_VALUE_RANGE,
+    DIAG_FLOATING_PIN,
+    DIAG_FLASH_RANGE,
+    DIAG_FLASH_OVERWRITE,
+    DIAG_USB_ENUMERATION,
+    DIAG_USB_DESCRIPTOR,
+    DIAG_USB_TRANSFER,
+    DIAG_USB_VIDEO,
 };
 
 extern const struct diagnostic_kind chip_diagnostics[DIAG_LIMIT];

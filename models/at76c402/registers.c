@@ -1,13 +1,6 @@
 #include "at76c402/registers.h"
 
-enum {
-#define REGISTER(name, ...) INDEX_##name,
-#define FIELD(...)
-#include "at76c402/registers.def"
-    REGISTER_COUNT
-};
-
-static const struct register_info registers[REGISTER_COUNT] = {
+static const struct register_info registers[CHIP_REGISTER_COUNT] = {
 #define REGISTER(name, address, block, readable, writable, reset, fields, summary) \
     {#name, #fields, summary, BLOCK_##block, address, readable, writable, reset},
 #define FIELD(...)
@@ -23,13 +16,13 @@ static const struct register_field fields[] = {
 
 /* Index plus one, so that the gaps are 0. */
 static const uint8_t slot_at_address[REGISTER_SPACE] = {
-#define REGISTER(name, address, ...) [address] = INDEX_##name + 1,
+#define REGISTER(name, address, ...) [address] = INDEX_OF_##name + 1,
 #define FIELD(...)
 #include "at76c402/registers.def"
 };
 
 const struct register_table chip_registers = {
-    registers, REGISTER_COUNT, fields, sizeof fields / sizeof fields[0],
+    registers, CHIP_REGISTER_COUNT, fields, sizeof fields / sizeof fields[0],
     (const char *const[]){"cpu", "sensor", "parallel", "pins", "flash", "usb", NULL}};
 
 const struct register_info *register_at(uint16_t address)

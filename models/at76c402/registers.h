@@ -17,6 +17,13 @@ enum {
 #include "at76c402/registers.def"
 };
 
+enum {
+#define REGISTER(name, ...) INDEX_OF_##name,
+#define FIELD(...)
+#include "at76c402/registers.def"
+    CHIP_REGISTER_COUNT
+};
+
 /* Every register lies below this address. */
 #define REGISTER_SPACE 0x2000
 

@@ -2,6 +2,7 @@
 
 #include "base/noise.h"
 
+#include "avr/checks.h"
 #include "avr/step.h"
 
 #include <string.h>
@@ -43,6 +44,8 @@ void cpu_hold(struct cpu *cpu)
     state->data[AVR_SPH] = 0;
     state->interrupt_shadow = false;
     memset(state->flags, 0, sizeof state->flags);
+    forget_frames(state, RAM_END - 1);
+    state->evidence.unserved = state->requests;
 }
 
 void cpu_release(struct cpu *cpu)
@@ -175,5 +178,5 @@ void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value)
     }
     state->data[address] = value;
     if (address >= RAM_START && address < RAM_END)
-        state->ram_written[address - RAM_START] = true;
+        state->ram_tags[address - RAM_START] = RAM_DATA;
 }

@@ -14,11 +14,52 @@
 #pragma once
 
 #include "avr/fast_path.h"
-#include "avr/memory_map.h"
+#include "avr/program_map.h"
 #include "base/cpu_status.h"
 #include "base/probe.h"
 
 enum cpu_flag { FLAG_C, FLAG_Z, FLAG_N, FLAG_V, FLAG_S, FLAG_H, FLAG_T, FLAG_I };
+
+#define CPU_VECTORS 8
+
+/* What a byte of RAM holds. A return address has its high byte first. */
+enum ram_tag {
+    RAM_UNWRITTEN,
+    RAM_DATA,
+    RAM_SMASHED, /* data, written over a return address */
+    RAM_CALL_HIGH,
+    RAM_INTERRUPT_HIGH,
+    RAM_RETURN_LOW,
+};
+
+/* A request that has stayed up. */
+struct request_history {
+    uint64_t patience_ticks;
+    uint64_t first_entry_tick;
+    uint32_t entries;
+    bool is_from_outside; /* firmware cannot clear it, so it only does harm by starving the rest */
+};
+
+/* The latest accesses of one instruction near a variable's end. */
+struct access_history {
+    uint64_t tick;
+    uint64_t period;
+    uint16_t pc;
+    uint16_t address;
+    uint16_t stride;
+};
+
+/* What checks.c remembers. None of it changes what the core does. */
+struct cpu_evidence {
+    struct request_history requests[CPU_VECTORS];
+    struct access_history accesses[16];
+    struct call_stack smasher;
+    uint8_t interrupted_registers[IO_START];
+    uint8_t interrupted_flags[8];
+    uint64_t reti_tick;
+    uint16_t sei_pc;
+    uint8_t unserved; /* bit n: interrupt n has been requested, and not taken since */
+};
 
 struct cpu_state {
     /* The whole 16-bit data space, so that no address can take simavr out of bounds. Only the
@@ -26,7 +67,8 @@ struct cpu_state {
     uint8_t data[0x10000];
     /* The first word is repeated at the end, for a two-word instruction that wraps. */
     uint8_t program[PROGRAM_BYTES + 2];
-    bool ram_written[RAM_BYTES];
+    uint8_t ram_tags[RAM_BYTES];
+    struct cpu_evidence evidence;
     uint8_t flags[8];
     uint64_t now;             /* tick on which the next instruction starts */
     uint64_t unclocked_ticks; /* before the first instruction, and with the oscillator stopped */
@@ -59,7 +101,7 @@ struct cpu_bus {
     void *context;
     struct bus_reading (*read)(void *context, uint16_t address);
     void (*write)(void *context, uint16_t address, uint8_t value);
-    void (*diagnose)(void *context, uint32_t id, uint16_t address);
+    void (*diagnose)(void *context, const struct finding *finding);
 };
 
 struct cpu {
@@ -67,6 +109,7 @@ struct cpu {
     struct avr_t *simavr;
     struct cpu_bus bus;
     struct instruction decoded[PROGRAM_WORDS];
+    struct program_map map;
     const struct probes *probes;
     uint32_t ticks_per_cycle;
     uint64_t deadline;

@@ -1,5 +1,6 @@
 #include "avr/fast_path.h"
 
+#include "avr/checks.h"
 #include "avr/fast_alu.h"
 #include "base/ticks.h"
 
@@ -15,9 +16,11 @@ enum {
     FAST_BREQ,
     FAST_BRCC,
     FAST_BRNE,
-    FAST_TAKE, /* IN or LDS from the source FIFO */
-    FAST_GIVE, /* OUT or STS to the sink FIFO */
-    FAST_COPY, /* k times: IN from the source, then STS of that register to the sink */
+    FAST_RESERVE, /* RCALL of the next instruction, to make room on the stack */
+    FAST_DIVIDE,  /* a call of libgcc's division */
+    FAST_TAKE,    /* IN or LDS from the source FIFO */
+    FAST_GIVE,    /* OUT or STS to the sink FIFO */
+    FAST_COPY,    /* k times: IN from the source, then STS of that register to the sink */
 };
 
 struct run {
@@ -31,9 +34,15 @@ struct run {
     int64_t cycles_left_at_jump;
 };
 
-static uint8_t kind_of(const struct cpu *cpu, struct instruction in, struct instruction next)
+static uint8_t kind_of(const struct cpu *cpu, uint16_t pc, struct instruction in,
+                       struct instruction next)
 {
     switch (in.operation) {
+    case OP_RCALL:
+    case OP_CALL:
+        if (cpu->map.divisor_bytes[in.k / 2])
+            return FAST_DIVIDE;
+        return instruction_flow(in, pc) == FLOW_CALL ? in.operation : FAST_RESERVE;
     case OP_SLEEP:
     case OP_RETI:
     case OP_SBI:
@@ -54,7 +63,7 @@ static uint8_t kind_of(const struct cpu *cpu, struct instruction in, struct inst
     case OP_IN:
     case OP_LDS:
         if (in.k != cpu->source.address)
-            return OP_LDS;
+            return in.k < IO_START ? FAST_DECLINE : OP_LDS;
         return in.operation == OP_IN && next.operation == OP_STS && next.k == cpu->sink.address &&
                        next.d == in.d
                    ? FAST_COPY
@@ -77,7 +86,7 @@ static void translate(struct cpu *cpu)
                            in.operation == OP_RJMP || in.operation == OP_JMP;
         const bool calls = in.operation == OP_RCALL || in.operation == OP_CALL;
         program->ops[word] = (struct fast_op){
-            .kind = kind_of(cpu, in, next),
+            .kind = kind_of(cpu, (uint16_t)(2 * word), in, next),
             .d = in.d,
             .r = in.r,
             .k = jumps || calls ? in.k / 2 : in.k,
@@ -146,7 +155,7 @@ FAST_INLINE bool load(struct run *run, uint32_t address, uint8_t *value)
 {
     struct cpu_state *state = run->state;
     if (address - RAM_START < RAM_BYTES) {
-        if (!state->ram_written[address - RAM_START])
+        if (state->ram_tags[address - RAM_START] == RAM_UNWRITTEN)
             return false;
         *value = state->data[address];
     } else if (cpu_owns((uint16_t)address)) {
@@ -169,8 +178,10 @@ FAST_INLINE bool load(struct run *run, uint32_t address, uint8_t *value)
 FAST_INLINE bool store(struct run *run, uint32_t address, uint8_t value)
 {
     if (address - RAM_START < RAM_BYTES) {
+        if (run->state->ram_tags[address - RAM_START] > RAM_DATA)
+            return false;
         run->state->data[address] = value;
-        run->state->ram_written[address - RAM_START] = true;
+        run->state->ram_tags[address - RAM_START] = RAM_DATA;
         return true;
     }
     if (cpu_owns((uint16_t)address))
@@ -190,6 +201,12 @@ FAST_INLINE bool access_indirect(struct run *run, bool is_store, int32_t before,
     if (address < IO_START || !(is_store ? store(run, address, state->data[op->d])
                                          : load(run, address, &state->data[op->d])))
         return false;
+    if (address - RAM_START < RAM_BYTES && run->cpu->map.is_near_an_end[address - RAM_START]) {
+        publish(run);
+        check_access(run->cpu, (uint16_t)address, is_store);
+        run->last_jump = NULL;
+        run->cycles_left = plan_burst(run->cpu);
+    }
     if (before || after)
         set_word(state, op->r, address + (uint32_t)after);
     return next(run, 1, 2);
@@ -258,31 +275,20 @@ FAST_INLINE bool copy(struct run *run)
     return true;
 }
 
-FAST_INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes)
+FAST_INLINE bool push(struct cpu_state *state, uint32_t value, uint32_t bytes, bool is_call)
 {
     const uint32_t sp = cpu_word(state, AVR_SPL);
     if (sp >= RAM_END || sp + 1 < state->stack_floor + bytes)
         return false;
     for (uint32_t i = 0; i < bytes; i++) {
         state->data[sp - i] = (uint8_t)(value >> (8 * i));
-        state->ram_written[sp - i - RAM_START] = true;
+        state->ram_tags[sp - i - RAM_START] = !is_call ? RAM_DATA
+                                              : i      ? RAM_CALL_HIGH
+                                                       : RAM_RETURN_LOW;
     }
     set_word(state, AVR_SPL, sp - bytes);
     if (sp - bytes < state->lowest_sp)
         state->lowest_sp = (uint16_t)(sp - bytes);
-    return true;
-}
-
-FAST_INLINE bool pop(struct cpu_state *state, uint32_t *value, uint32_t bytes)
-{
-    const uint32_t sp = cpu_word(state, AVR_SPL);
-    *value = 0;
-    for (uint32_t at = sp + 1; at <= sp + bytes; at++) {
-        if (at - RAM_START >= RAM_BYTES || !state->ram_written[at - RAM_START])
-            return false;
-        *value = *value << 8 | state->data[at];
-    }
-    set_word(state, AVR_SPL, sp + bytes);
     return true;
 }
 
@@ -315,7 +321,24 @@ FAST_INLINE bool jump(struct run *run, uint32_t cycles)
 FAST_INLINE bool call(struct run *run, uint32_t word, uint32_t cycles)
 {
     const uint32_t back = (uint32_t)(run->op - run->cpu->fast.ops) + run->op->words;
-    return push(run->state, back, 2) && go_to(run, word, cycles);
+    return push(run->state, back, 2, run->op->kind != FAST_RESERVE) && go_to(run, word, cycles);
+}
+
+FAST_INLINE bool call_directly(struct run *run)
+{
+    return call(run, run->op->k, 2U + run->op->words);
+}
+
+FAST_INLINE bool divide(struct run *run)
+{
+    return !divides_by_zero(run->cpu, run->op->k) && call_directly(run);
+}
+
+FAST_INLINE bool go_by_pointer(struct run *run, bool is_call)
+{
+    const uint32_t word = cpu_word(run->state, 30);
+    return is_plain_target(run->cpu, word, is_call) &&
+           (is_call ? call(run, word, 3) : go_to(run, word, 2));
 }
 
 FAST_INLINE bool skip_if(struct run *run, bool skips)
@@ -365,14 +388,26 @@ FAST_INLINE bool skip_if_io_bit(struct run *run, bool level)
 
 FAST_INLINE bool return_from_call(struct run *run)
 {
-    uint32_t word = 0;
-    return pop(run->state, &word, 2) && go_to(run, word, 4);
+    struct cpu_state *state = run->state;
+    const uint32_t at = cpu_word(state, AVR_SPL) + 1U;
+    if (at - RAM_START >= RAM_BYTES - 1)
+        return false;
+    uint8_t *tags = &state->ram_tags[at - RAM_START];
+    if (tags[0] != RAM_CALL_HIGH || tags[1] != RAM_RETURN_LOW)
+        return false;
+    tags[0] = tags[1] = RAM_DATA;
+    set_word(state, AVR_SPL, at + 1);
+    return go_to(run, (uint32_t)state->data[at] << 8 | state->data[at + 1], 4);
 }
 
 FAST_INLINE bool pop_register(struct run *run)
 {
-    uint32_t value = 0;
-    return pop(run->state, &value, 1) && set(run, value) && next(run, 0, 1);
+    struct cpu_state *state = run->state;
+    const uint32_t at = cpu_word(state, AVR_SPL) + 1U;
+    if (at - RAM_START >= RAM_BYTES || state->ram_tags[at - RAM_START] != RAM_DATA)
+        return false;
+    set_word(state, AVR_SPL, at);
+    return set(run, state->data[at]) && next(run, 0, 1);
 }
 
 FAST_INLINE bool load_program(struct run *run)
@@ -434,15 +469,15 @@ FAST_INLINE bool load_program(struct run *run)
     X(OP_BRBC,      branch_if(&run, !flag_is_set(&run)))                             \
     X(OP_RJMP,      jump(&run, 2))                                                   \
     X(OP_JMP,       jump(&run, 3))                                                   \
-    X(OP_IJMP,      go_to(&run, cpu_word(run.state, 30), 2))                         \
+    X(OP_IJMP,      go_by_pointer(&run, false))                                      \
     X(OP_RCALL,     call(&run, K, 3))                                                \
     X(OP_CALL,      call(&run, K, 4))                                                \
-    X(OP_ICALL,     call(&run, cpu_word(run.state, 30), 3))                          \
+    X(OP_ICALL,     go_by_pointer(&run, true))                                       \
     X(OP_RET,       return_from_call(&run))                                          \
     X(FAST_WRAP,    go_to(&run, (uint32_t)(run.op - cpu->fast.ops), 0))              \
-    X(OP_PUSH,      push(run.state, RD, 1) && next(&run, 1, 2))                      \
+    X(OP_PUSH,      push(run.state, RD, 1, false) && next(&run, 1, 2))               \
     X(OP_POP,       pop_register(&run))                                              \
-    X(OP_LDS,       load_direct(&run, K))                                               \
+    X(OP_LDS,       load_direct(&run, K))                                            \
     X(OP_STS,       store_direct(&run))                                              \
     X(OP_LD,        access_indirect(&run, false, 0, 0))                              \
     X(OP_LD_INC,    access_indirect(&run, false, 0, 1))                              \
@@ -452,6 +487,8 @@ FAST_INLINE bool load_program(struct run *run)
     X(OP_ST_DEC,    access_indirect(&run, true, -1, 0))                              \
     X(OP_LPM,       load_program(&run))                                              \
     X(OP_ELPM,      load_program(&run))                                              \
+    X(FAST_RESERVE, call_directly(&run))                                             \
+    X(FAST_DIVIDE,  divide(&run))                                                    \
     X(FAST_TAKE,    take(&run))                                                      \
     X(FAST_GIVE,    give(&run))                                                      \
     X(FAST_COPY,    copy(&run))                                                      \

@@ -3,6 +3,8 @@
  * will read from the bus is staged in that array; afterwards, what it wrote is passed on. */
 #include "avr/step.h"
 
+#include "avr/checks.h"
+
 #include <sim_avr.h>
 #include <sim_core.h>
 #include <stdlib.h>
@@ -17,6 +19,8 @@ struct accesses {
     uint8_t reads;
     uint8_t writes;
     bool is_push;
+    bool is_pop;
+    uint8_t first_tag; /* of a return address that is pushed; else 0 */
 };
 
 bool step_create_core(struct cpu *cpu)
@@ -85,12 +89,16 @@ static struct accesses accesses_of(const struct cpu_state *state, struct instruc
     case OP_RCALL:
     case OP_CALL:
     case OP_ICALL:
-        return (struct accesses){.address = sp, .writes = 2, .is_push = true};
+        return (struct accesses){
+            .address = sp,
+            .writes = 2,
+            .is_push = true,
+            .first_tag = instruction_flow(in, state->pc) == FLOW_CALL ? RAM_CALL_HIGH : 0};
     case OP_POP:
-        return (struct accesses){.address = (uint16_t)(sp + 1), .reads = 1};
+        return (struct accesses){.address = (uint16_t)(sp + 1), .reads = 1, .is_pop = true};
     case OP_RET:
     case OP_RETI:
-        return (struct accesses){.address = (uint16_t)(sp + 1), .reads = 2};
+        return (struct accesses){.address = (uint16_t)(sp + 1), .reads = 2, .is_pop = true};
     default:
         return (struct accesses){0};
     }
@@ -115,8 +123,8 @@ static void stage_read(struct cpu *cpu, uint16_t address)
     struct cpu_state *state = cpu->state;
     if (!cpu_owns(address))
         state->data[address] = cpu->bus.read(cpu->bus.context, address).value;
-    else if (is_ram(address) && !state->ram_written[address - RAM_START])
-        cpu->bus.diagnose(cpu->bus.context, DIAG_UNINITIALIZED_READ, address);
+    else if (is_ram(address) && state->ram_tags[address - RAM_START] == RAM_UNWRITTEN)
+        cpu_blame(cpu, DIAG_UNINITIALIZED_READ, address);
     report_access(cpu, address, cpu_peek(state, address), false);
 }
 
@@ -126,35 +134,47 @@ static void unstage(struct cpu_state *state, uint16_t address)
         state->data[address] = 0;
 }
 
-static void commit_write(struct cpu *cpu, uint16_t address, bool is_push)
+/* `pushed` is the tag of a push, and 0 for a store. */
+static void commit_write(struct cpu *cpu, uint16_t address, uint8_t pushed)
 {
+    const bool is_push = pushed != 0;
     struct cpu_state *state = cpu->state;
     const uint8_t value = state->data[address];
     if (is_push && address < state->stack_floor)
-        cpu->bus.diagnose(cpu->bus.context, DIAG_STACK_OVERFLOW, address);
-    if (is_ram(address))
-        state->ram_written[address - RAM_START] = true;
+        cpu_blame(cpu, DIAG_STACK_OVERFLOW, address);
+    if (is_ram(address) && is_push)
+        state->ram_tags[address - RAM_START] = pushed;
+    else if (is_ram(address))
+        check_store(cpu, address);
     else if (!cpu_owns(address))
         cpu->bus.write(cpu->bus.context, address, value);
     unstage(state, address);
 
     /* Compilers write SPH first, so SP is whole again once SPL is written. */
     const uint16_t sp = cpu_word(state, AVR_SPL);
+    if (address == AVR_SPL)
+        forget_frames(state, sp);
     if ((is_push || address == AVR_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp) {
         state->lowest_sp = sp;
         /* A function makes room for its locals by moving SP, with no push. */
         if (!is_push && sp + 1 < state->stack_floor)
-            cpu->bus.diagnose(cpu->bus.context, DIAG_STACK_OVERFLOW, sp + 1U);
+            cpu_blame(cpu, DIAG_STACK_OVERFLOW, sp + 1U);
     }
     report_access(cpu, address, value, true);
 }
 
 static void commit(struct cpu *cpu, struct accesses accesses)
 {
+    const uint8_t tags[] = {accesses.first_tag ? RAM_RETURN_LOW : RAM_DATA,
+                            accesses.first_tag ? accesses.first_tag : RAM_DATA};
     for (uint16_t i = 0; i < accesses.writes; i++)
-        commit_write(cpu, (uint16_t)(accesses.address - i), accesses.is_push);
-    for (uint16_t i = 0; i < accesses.reads; i++)
-        unstage(cpu->state, (uint16_t)(accesses.address + i));
+        commit_write(cpu, (uint16_t)(accesses.address - i), accesses.is_push ? tags[i] : 0);
+    for (uint16_t i = 0; i < accesses.reads; i++) {
+        const uint16_t address = (uint16_t)(accesses.address + i);
+        if (accesses.is_pop && is_ram(address) && cpu->state->ram_tags[address - RAM_START])
+            cpu->state->ram_tags[address - RAM_START] = RAM_DATA;
+        unstage(cpu->state, address);
+    }
 }
 
 static uint32_t run_on_simavr(struct cpu *cpu, struct instruction in)
@@ -162,6 +182,9 @@ static uint32_t run_on_simavr(struct cpu *cpu, struct instruction in)
     struct cpu_state *state = cpu->state;
     avr_t *avr = cpu->simavr;
     const struct accesses accesses = accesses_of(state, in);
+    check_flow(cpu, in);
+    if ((accesses.reads || accesses.writes) && !accesses.is_push && !accesses.is_pop)
+        check_access(cpu, accesses.address, accesses.writes > 0);
     for (uint16_t i = 0; i < accesses.reads; i++)
         stage_read(cpu, (uint16_t)(accesses.address + i));
 
@@ -199,8 +222,7 @@ uint32_t step_instruction(struct cpu *cpu)
     switch (in.operation) {
     case OP_ILLEGAL:
         state->mode = CPU_FAULTED;
-        cpu->bus.diagnose(cpu->bus.context, DIAG_ILLEGAL_OPCODE,
-                          program_word(state->program, state->pc));
+        cpu_blame(cpu, DIAG_ILLEGAL_OPCODE, program_word(state->program, state->pc));
         return 0;
     case OP_SLEEP: /* simavr would wait on the wall clock */
         state->mode = CPU_SLEEPING;
@@ -220,8 +242,11 @@ uint32_t step_instruction(struct cpu *cpu)
     state->interrupt_shadow = in.operation == OP_RETI ||
                               (in.operation == OP_BSET && in.r == FLAG_I) ||
                               (state->flags[FLAG_I] && !was_enabled);
-    if (in.operation == OP_BCLR && in.r == FLAG_I && is_dead_end(cpu, state->pc))
+    if (in.operation == OP_BCLR && in.r == FLAG_I && is_dead_end(cpu, state->pc)) {
         state->mode = CPU_EXITED;
+        if (cpu->decoded[state->pc / 2].operation != OP_SLEEP)
+            check_halt(cpu, state->pc);
+    }
     return cycles;
 }
 
@@ -229,8 +254,10 @@ uint32_t step_enter_interrupt(struct cpu *cpu, uint8_t vector)
 {
     struct cpu_state *state = cpu->state;
     const uint16_t sp = cpu_word(state, AVR_SPL);
+    check_interrupt(cpu, vector);
     _avr_push_addr(cpu->simavr, state->pc);
-    commit(cpu, (struct accesses){.address = sp, .writes = 2, .is_push = true});
+    commit(cpu, (struct accesses){
+                    .address = sp, .writes = 2, .is_push = true, .first_tag = RAM_INTERRUPT_HIGH});
     state->flags[FLAG_I] = 0;
     state->pc = (uint16_t)(4 * vector);
     return INTERRUPT_ENTRY_CYCLES;

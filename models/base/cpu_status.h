@@ -1,7 +1,6 @@
 /* How any core stands, between two instructions. */
 #pragma once
-
-#include <stdint.h>
+#include "base/diagnostics.h"
 
 enum cpu_mode {
     CPU_HELD, /* in reset */
@@ -21,4 +20,19 @@ struct cpu_status {
     uint16_t opcode;
     uint16_t sp;
     uint8_t exit_status;
+};
+
+#define POLL_LIMIT 6
+
+struct poll {
+    uint16_t address;
+    uint8_t awaited; /* the bits of which any one would end the loop by changing; 0 if unknown */
+};
+
+/* Where a program is, and what it waits for. */
+struct whereabouts {
+    struct call_stack stack;
+    struct poll polls[POLL_LIMIT];
+    uint32_t poll_count;
+    char why[CAUSE_BYTES]; /* it will not go on; "" if that is not known */
 };

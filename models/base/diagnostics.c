@@ -1,6 +1,5 @@
 #include "base/diagnostics.h"
-
-#include <stddef.h>
+#include <stdio.h>
 
 static struct diagnostic *find_entry(struct diagnostic_log *log, uint32_t id, uint16_t pc)
 {
@@ -15,13 +14,21 @@ static struct diagnostic *find_entry(struct diagnostic_log *log, uint32_t id, ui
     return log->count >= DIAGNOSTIC_PLACES ? first_of_kind : NULL;
 }
 
-const struct diagnostic *diagnostic_log_add(struct diagnostic_log *log, uint32_t id, uint64_t tick,
-                                            uint16_t pc, uint16_t address)
+struct diagnostic *diagnostic_log_add(struct diagnostic_log *log, const struct finding *finding,
+                                      uint64_t tick)
 {
-    struct diagnostic *entry = find_entry(log, id, pc);
+    struct diagnostic *entry = find_entry(log, finding->id, finding->pc);
     if (!entry) {
         entry = &log->entries[log->count++];
-        *entry = (struct diagnostic){.first_tick = tick, .id = id, .pc = pc, .address = address};
+        *entry = (struct diagnostic){.first_tick = tick,
+                                     .id = finding->id,
+                                     .pc = finding->pc,
+                                     .address = finding->address,
+                                     .blamed_data = finding->blamed_data,
+                                     .stack = {{finding->pc}, 1}};
+        if (finding->related)
+            entry->related = *finding->related;
+        snprintf(entry->cause, sizeof entry->cause, "%s", finding->cause ? finding->cause : "");
     }
     entry->count++;
     return entry;

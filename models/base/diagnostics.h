@@ -16,25 +16,65 @@ enum {
     DIAG_STACK_OVERFLOW,
     DIAG_FLASH_BUSY,
     DIAG_UNSPECIFIED,
+    DIAG_UNHANDLED_INTERRUPT,
+    DIAG_INTERRUPT_STORM,
+    DIAG_MISSING_RETI,
+    DIAG_WILD_JUMP,
+    DIAG_HALT,
+    DIAG_ENDLESS_WAIT,
+    DIAG_NULL_POINTER,
+    DIAG_BUFFER_OVERRUN,
+    DIAG_DIVISION_BY_ZERO,
+    DIAG_SERIAL_FRAMING,
     DIAG_FIRST_OWN,
     DIAG_LIMIT = 64
 };
 
+/* What a finding's `address` is. */
+enum subject { SUBJECT_DATA, SUBJECT_OPCODE, SUBJECT_PROGRAM, SUBJECT_VECTOR, SUBJECT_NONE };
+
 struct diagnostic_kind {
     const char *name;   /* the id as users see it, such as "fifo-underrun" */
     const char *advice; /* one sentence on what happened and what to change */
+    enum subject subject;
+};
+
+#define CALL_STACK_DEPTH 12
+#define CAUSE_BYTES 256
+
+/* An instruction, and then the calls and interrupted instructions that led to it. */
+struct call_stack {
+    uint16_t pcs[CALL_STACK_DEPTH];
+    uint8_t depth;
+};
+
+/* Where the constant lies that is to blame, if it is not an instruction. */
+enum blamed_data { BLAME_CODE, BLAME_RAM, BLAME_PROGRAM };
+
+struct finding {
+    uint32_t id;
+    uint16_t pc; /* byte address of the instruction to blame */
+    uint16_t address;
+    enum blamed_data blamed_data;     /* at `address` */
+    const char *cause;                /* better advice than the kind's; may be NULL */
+    const struct call_stack *related; /* the place with which `cause` ends; may be NULL */
 };
 
 /* Once this many places are known, only kinds not yet seen get an entry of their own; the rest
  * are counted with the first entry of their kind. */
 #define DIAGNOSTIC_PLACES 256
 
+/* The first finding of a kind at a place. */
 struct diagnostic {
     uint64_t first_tick;
     uint64_t count;
     uint32_t id;
-    uint16_t pc;      /* byte address of the instruction to blame */
-    uint16_t address; /* the data address first involved; for an illegal opcode, the opcode */
+    uint16_t pc;
+    uint16_t address;
+    enum blamed_data blamed_data;
+    struct call_stack stack;
+    struct call_stack related;
+    char cause[CAUSE_BYTES];
 };
 
 struct diagnostic_log {
@@ -42,6 +82,6 @@ struct diagnostic_log {
     uint32_t count;
 };
 
-/* Returns the entry that was counted. */
-const struct diagnostic *diagnostic_log_add(struct diagnostic_log *log, uint32_t id, uint64_t tick,
-                                            uint16_t pc, uint16_t address);
+/* Returns the entry that was counted. A new one has only `pc` on its stack. */
+struct diagnostic *diagnostic_log_add(struct diagnostic_log *log, const struct finding *finding,
+                                      uint64_t tick);

@@ -66,6 +66,24 @@ static uint32_t page_start(const struct dataflash *flash)
     return (flash->address >> DATAFLASH_PAGE_SHIFT) % DATAFLASH_PAGES * DATAFLASH_PAGE_BYTES;
 }
 
+bool dataflash_addresses_a_byte(uint8_t opcode)
+{
+    return commands[opcode].data > READ_STATUS;
+}
+
+bool dataflash_writes_a_buffer(uint8_t opcode)
+{
+    return commands[opcode].data == WRITE_BUFFER;
+}
+
+struct dataflash_programming dataflash_programming(const struct dataflash *flash)
+{
+    const struct command *command = &commands[flash->opcode];
+    return (struct dataflash_programming){
+        command->action >= ERASE_AND_PROGRAM ? flash->buffers[command->buffer] : NULL,
+        page_start(flash) / DATAFLASH_PAGE_BYTES, command->action == ERASE_AND_PROGRAM};
+}
+
 uint8_t dataflash_exchange(struct dataflash *flash, const uint8_t *array, uint8_t in, uint64_t now)
 {
     const uint32_t position = flash->position++;

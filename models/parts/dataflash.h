@@ -39,6 +39,18 @@ uint32_t dataflash_header_bytes(uint8_t opcode);
 /* Why a command that began now would be ignored, or DIAG_NONE. */
 uint32_t dataflash_refusal(const struct dataflash *flash, uint8_t opcode, uint64_t now);
 
+/* Whether the command's address names a byte, from which it reads or writes. */
+bool dataflash_addresses_a_byte(uint8_t opcode);
+bool dataflash_writes_a_buffer(uint8_t opcode);
+
+/* What dataflash_deselect() is about to program; `data` is NULL if nothing. */
+struct dataflash_programming {
+    const uint8_t *data;
+    uint32_t page;
+    bool erases;
+};
+struct dataflash_programming dataflash_programming(const struct dataflash *flash);
+
 /* Exchanges one byte while chip select is low. */
 uint8_t dataflash_exchange(struct dataflash *flash, const uint8_t *array, uint8_t in, uint64_t now);
 

@@ -93,7 +93,7 @@ static const struct frame *frame(struct machine *machine, uint32_t tap)
 
 static void summarize(const struct machine *machine, struct fact facts[FACT_LIMIT])
 {
-    facts[0] = (struct fact){"toy", "key", machine->signals[0], true};
+    facts[0] = (struct fact){"toy", "key", machine->signals[0], true, NULL};
 }
 
 static struct cpu_status cpu(const struct machine *machine)

@@ -55,7 +55,8 @@ static void load(struct machine *machine)
     struct chip *chip = chip_of(machine);
     memcpy(chip->state.memory.array, machine->firmware->program, PROGRAM_BYTES);
     chip->state.memory.array_writes++;
-    chip->state.cpu.stack_floor = machine->firmware->static_data_end;
+    at76_map_program(&chip->cpu, machine->firmware);
+    memset(chip->state.writers, 0, sizeof chip->state.writers);
     if (chip_now(chip) > 0) {
         chip_drive_pin(chip, PIN_RESET, false);
         chip_drive_pin(chip, PIN_RESET, true);
@@ -65,7 +66,7 @@ static void load(struct machine *machine)
 static void forget_program(struct machine *machine)
 {
     struct chip_state *state = &chip_of(machine)->state;
-    state->cpu.stack_floor = machine->firmware ? machine->firmware->static_data_end : RAM_START;
+    at76_map_program(&chip_of(machine)->cpu, machine->firmware);
     state->cpu.lowest_sp = RAM_END - 1;
     state->diagnostics.count = 0;
 }
@@ -103,6 +104,11 @@ static bool develop(const struct frame *frame, struct raster *raster, struct err
 static struct cpu_status cpu(const struct machine *machine)
 {
     return cpu_status(&chip_of(machine)->cpu);
+}
+
+static struct whereabouts whereabouts(struct machine *machine)
+{
+    return chip_whereabouts(chip_of(machine));
 }
 
 static struct decoded_instruction decode(const uint8_t *program, uint16_t pc, char *text,
@@ -164,6 +170,7 @@ const struct machine_type at76c402_machine = {
     .list_frame_registers = at76_list_frame_registers,
     .summarize = at76_summarize,
     .cpu = cpu,
+    .whereabouts = whereabouts,
     .decode = decode,
     .peek = peek,
     .poke = poke,

@@ -140,20 +140,20 @@ void chip_schedule(struct chip *chip, uint32_t event, uint64_t due)
     cpu_shorten_run(&chip->cpu, due);
 }
 
+/* Only the world can lower INT, so it is given longer. */
+void chip_renew_request(struct chip *chip, enum vector vector)
+{
+    const bool is_pin = vector == VECTOR_EXTERNAL;
+    note_request(&chip->state.cpu, vector, (is_pin ? 250 : 10) * TICKS_PER_MS, is_pin);
+}
+
 void chip_set_interrupt(struct chip *chip, enum vector vector, bool requested)
 {
     uint8_t *requests = &chip->state.cpu.requests;
+    if (requested && !(*requests & 1U << vector))
+        chip_renew_request(chip, vector);
     *requests = (uint8_t)((*requests & ~(1U << vector)) | (uint32_t)requested << vector);
     chip_set_signal(chip, SIGNAL_INTERRUPTS, *requests);
-}
-
-void chip_diagnose(struct chip *chip, uint32_t id, uint16_t pc, uint16_t address)
-{
-    if (id == DIAG_NONE)
-        return;
-    const struct diagnostic *entry =
-        diagnostic_log_add(&chip->state.diagnostics, id, chip_now(chip), pc, address);
-    PROBES_TELL(chip->world.probes, diagnostic, entry);
 }
 
 void chip_announce_signal(struct chip *chip, enum chip_signal signal)

@@ -65,6 +65,7 @@ struct chip_state {
     uint64_t frozen_due[CHIP_EVENT_COUNT]; /* events that wait for the oscillator */
     struct power_meter power;
     struct diagnostic_log diagnostics;
+    uint16_t writers[CHIP_REGISTER_COUNT]; /* the instruction that wrote each last; 0 if none has */
 
     struct pixel_array pixels;
     struct timing_generator timing;
@@ -72,6 +73,10 @@ struct chip_state {
     struct row_sample row; /* the latest */
     uint64_t row_samples;
     uint16_t scan_command_pc;
+    uint16_t dark_reset_pc;      /* a frame reset with the array powered down; else 0 */
+    uint32_t drained_at_command; /* fifo.drained, as the last read-line command found it */
+    uint32_t abandoned_scans;    /* in a row */
+    uint16_t abandoned_row;
 
     struct usb_device usb;
     uint64_t usb_quiet_tick; /* when the bus will have been idle for 3 ms */
@@ -81,6 +86,7 @@ struct chip_state {
     struct boot_loader boot;
     struct flash_controller flash;
     uint8_t spi_incoming;
+    bool is_updating_program;
 
     struct parallel_port parallel;
     struct synchronizer gpio_inputs;
@@ -146,8 +152,26 @@ static inline uint32_t chip_signal(const struct chip *chip, enum chip_signal sig
 /* `due` must not be in the past. TICKS_NEVER cancels. */
 void chip_schedule(struct chip *chip, uint32_t event, uint64_t due);
 
-/* Raises a diagnostic against the instruction at `pc`. */
+/* Each raises a diagnostic. The last gives its cause, as printf() would. */
+void chip_report(struct chip *chip, const struct finding *finding);
 void chip_diagnose(struct chip *chip, uint32_t id, uint16_t pc, uint16_t address);
+__attribute__((format(printf, 5, 6))) void chip_explain(struct chip *chip, uint32_t id, uint16_t pc,
+                                                        uint16_t address, const char *format, ...);
+
+/* The instruction that wrote this register last, or 0. */
+uint16_t chip_last_writer(const struct chip *chip, uint16_t address);
+
+/* Call now and then. Raises a diagnostic if the program can be shown never to go on. */
+void chip_check_progress(struct chip *chip);
+
+/* It sleeps, or goes round a loop that the mere passing of time will not end. */
+bool chip_is_idle(struct chip *chip);
+
+/* Changes nothing. */
+struct whereabouts chip_whereabouts(struct chip *chip);
+
+/* Why the scan stands still, or NULL. */
+const char *chip_scan_obstacle(const struct chip *chip);
 
 /* The data space, for tools. A peek has no side effects, and shows the levels that a write-only
  * register holds. A poke acts as firmware's write would. */

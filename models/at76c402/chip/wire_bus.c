@@ -94,12 +94,24 @@ static struct chip *caught_up(void *context)
     return chip;
 }
 
+static void refuse(struct chip *chip, uint32_t id, uint16_t address)
+{
+    struct finding finding = {.id = id, .pc = chip->state.cpu.pc, .address = address};
+    if (address == RAM_END)
+        finding.cause = "This is just past the top of the stack; a local array is too small for "
+                        "what is put in it, or more was popped than pushed.";
+    else if (id == DIAG_UNMAPPED_ACCESS && address < IO_END)
+        finding.cause = "This chip has no register here; use at76c402.h, not the headers of "
+                        "another AVR, and IO(NAME) only with IN and OUT.";
+    chip_report(chip, &finding);
+}
+
 static struct bus_reading cpu_reads(void *context, uint16_t address)
 {
     struct chip *chip = caught_up(context);
     const struct register_info *info = register_at(address);
     if (!info || !info->readable) {
-        chip_blame(chip, info ? DIAG_WRITE_ONLY_READ : DIAG_UNMAPPED_ACCESS, address);
+        refuse(chip, info ? DIAG_WRITE_ONLY_READ : DIAG_UNMAPPED_ACCESS, address);
         return (struct bus_reading){0};
     }
     const struct bus_reading reading = {peek_register(chip, info) & info->readable,
@@ -109,19 +121,44 @@ static struct bus_reading cpu_reads(void *context, uint16_t address)
     return reading;
 }
 
+/* All ones is how firmware asks for the most, or finds out which bits there are. */
+static void write_for_firmware(struct chip *chip, const struct register_info *info, uint8_t value)
+{
+    const uint16_t pc = chip->state.writers[info - chip_registers.registers] = chip->state.cpu.pc;
+    if (value > info->writable && value != 0xFF && info->block == BLOCK_SENSOR &&
+        !register_field_by_index(&chip_registers, info, 0))
+        chip_explain(chip, DIAG_VALUE_RANGE, pc, info->address,
+                     "%u does not fit, and became %u; this register takes 0 to %u (%s).", value,
+                     value & info->writable, info->writable, info->summary);
+    write_register(chip, info, value);
+}
+
+uint16_t chip_last_writer(const struct chip *chip, uint16_t address)
+{
+    return chip->state.writers[register_at(address) - chip_registers.registers];
+}
+
 static void cpu_writes(void *context, uint16_t address, uint8_t value)
 {
     struct chip *chip = caught_up(context);
     const struct register_info *info = register_at(address);
     if (!info || !info->writable)
-        chip_blame(chip, info ? DIAG_READ_ONLY_WRITE : DIAG_UNMAPPED_ACCESS, address);
+        refuse(chip, info ? DIAG_READ_ONLY_WRITE : DIAG_UNMAPPED_ACCESS, address);
     else
-        write_register(chip, info, value);
+        write_for_firmware(chip, info, value);
 }
 
-static void cpu_diagnoses(void *context, uint32_t id, uint16_t address)
+static void cpu_diagnoses(void *context, const struct finding *finding)
 {
-    chip_blame(caught_up(context), id, address);
+    chip_take_finding(caught_up(context), *finding);
+}
+
+struct bus_reading bus_peek(const void *chip, uint16_t address)
+{
+    const struct register_info *info = register_at(address);
+    return info ? (struct bus_reading){peek_register(chip, info) & info->readable,
+                                       is_steady(chip, address)}
+                : (struct bus_reading){0};
 }
 
 struct cpu_bus bus_for_cpu(struct chip *chip)

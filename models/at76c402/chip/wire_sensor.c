@@ -35,9 +35,30 @@ static struct scan_window window_registers(const struct chip *chip)
 }
 
 /* What goes wrong in mid-scan is the fault of the command that set the scan going. */
-static void blame_command(struct chip *chip, uint32_t id)
+#define BLAME_COMMAND(chip, id, ...) \
+    chip_explain(chip, id, (chip)->state.scan_command_pc, REG_TG_CMD, __VA_ARGS__)
+
+static void blame_window(struct chip *chip, uint32_t id)
 {
-    chip_diagnose(chip, id, chip->state.scan_command_pc, REG_TG_CMD);
+    if (id == DIAG_NONE)
+        return;
+    const struct scan_window window = window_registers(chip);
+    if (id == DIAG_WINDOW_RANGE)
+        BLAME_COMMAND(chip, id,
+                      "No scan runs with triplets %u-%u and rows %u-%u; keep START_COL <= END_COL "
+                      "<= 107 and SEL_START_ROW <= END_ROW <= 309.",
+                      window.first_triplet, window.last_triplet, window.first_row, window.last_row);
+    else
+        BLAME_COMMAND(chip, id,
+                      "This frame has no blade: RST_START_ROW is %u; keep it between SEL_START_ROW "
+                      "and END_ROW, %u-%u.",
+                      window.blade_row, window.first_row, window.last_row);
+}
+
+static uint32_t batch_bytes(const struct chip *chip)
+{
+    return 3 * scan_window_triplets(&chip->state.timing.window) *
+           (chip->state.io[REG_LINE_RD_MUL] + 1U);
 }
 
 static void begin_row_slot(struct chip *chip)
@@ -101,7 +122,11 @@ static void sample_row(struct chip *chip)
     };
     readout_row(&chip->readout, &state->pixels, (struct light_source){chip, expose}, &state->row);
     if (io[REG_ANA_CTL] & ANA_CTL_POWER_DOWN)
-        blame_command(chip, DIAG_POWERED_DOWN);
+        chip_diagnose(chip, DIAG_POWERED_DOWN, state->scan_command_pc, REG_TG_CMD);
+    else if (state->dark_reset_pc && !state->timing.moving_blade)
+        chip_explain(chip, DIAG_POWERED_DOWN, state->dark_reset_pc, REG_TG_CMD,
+                     "This exposure began with the array off; clear ANA_CTL_ARRAY_OFF before the "
+                     "frame reset.");
 
     state->timing.phase = ROW_CONVERTING;
     chip_set_signal(chip, SIGNAL_SELECT_ROW, state->timing.select_row);
@@ -118,11 +143,16 @@ static void store_row(struct chip *chip)
     if (!line_fifo_append(&state->fifo, chip->config.sensor.fifo_side_bytes, row->record.sample,
                           row->bytes + first, row->codes + first,
                           3 * scan_window_triplets(&state->timing.window)))
-        blame_command(chip, DIAG_FIFO_OVERFLOW);
+        BLAME_COMMAND(chip, DIAG_FIFO_OVERFLOW,
+                      "A batch of %u bytes does not fit a FIFO side of %u, so its end was lost; "
+                      "lower LINE_RD_MUL or narrow the window.",
+                      batch_bytes(chip), chip->config.sensor.fifo_side_bytes);
     chip->world.row(chip->world.context, row);
     PROBES_TELL(chip->world.probes, row, row);
 
-    blame_command(chip, timing_generator_step(&state->timing, window_registers(chip)));
+    if (state->timing.select_row == state->timing.window.last_row)
+        state->abandoned_scans = 0;
+    blame_window(chip, timing_generator_step(&state->timing, window_registers(chip)));
     if (state->timing.phase == ROW_BLANKING) {
         begin_row_slot(chip);
         return;
@@ -142,6 +172,10 @@ void sensor_row_event(struct chip *chip)
 
 static void stop_scan(struct chip *chip)
 {
+    if (chip->state.timing.scanning) {
+        chip->state.abandoned_scans++;
+        chip->state.abandoned_row = chip->state.timing.select_row;
+    }
     timing_generator_stop(&chip->state.timing);
     chip_schedule(chip, EVENT_ROW, TICKS_NEVER);
     chip_set_signal(chip, SIGNAL_ROW_PHASE, ROW_IDLE);
@@ -158,11 +192,24 @@ static void start_scan(struct chip *chip, bool moving_blade)
 {
     struct timing_generator *timing = &chip->state.timing;
     stop_scan(chip);
-    blame_command(chip, timing_generator_start(timing, window_registers(chip), moving_blade));
-    const uint32_t rows = chip->state.io[REG_LINE_RD_MUL] + 1U;
-    if (timing->scanning &&
-        3 * scan_window_triplets(&timing->window) * rows <= TOO_SMALL_BATCH_BYTES)
-        blame_command(chip, DIAG_LINE_MULTIPLIER);
+    blame_window(chip, timing_generator_start(timing, window_registers(chip), moving_blade));
+    if (timing->scanning && batch_bytes(chip) <= TOO_SMALL_BATCH_BYTES)
+        chip_blame(chip, DIAG_LINE_MULTIPLIER, REG_TG_CMD);
+}
+
+static void command_line(struct chip *chip)
+{
+    struct chip_state *state = &chip->state;
+    state->drained_at_command = state->fifo.drained;
+    if (!timing_generator_read_line(&state->timing)) {
+        const char *obstacle = chip_scan_obstacle(chip);
+        BLAME_COMMAND(
+            chip, DIAG_READ_LINE_IDLE, "The read-line command was ignored: %s.",
+            obstacle
+                ? obstacle
+                : "another is waiting already; give the next only once a batch has been stored");
+    }
+    begin_batch_if_possible(chip);
 }
 
 static void write_command(struct chip *chip, uint8_t command)
@@ -174,6 +221,7 @@ static void write_command(struct chip *chip, uint8_t command)
         state->scan_command_pc = state->cpu.pc;
 
     if ((command & TG_CMD_FRAME_RESET) && !moving_blade) {
+        state->dark_reset_pc = state->io[REG_ANA_CTL] & ANA_CTL_ARRAY_OFF ? state->cpu.pc : 0;
         for (uint32_t row = 0; row < SENSOR_ROWS; row++)
             pixel_array_reset_row(&state->pixels, row, state->now);
     }
@@ -184,11 +232,8 @@ static void write_command(struct chip *chip, uint8_t command)
         sensor_reset(chip);
     else if (command & TG_CMD_START)
         start_scan(chip, moving_blade);
-    if (command & TG_CMD_READ_LINE) {
-        if (!timing_generator_read_line(&state->timing))
-            blame_command(chip, DIAG_READ_LINE_IDLE);
-        begin_batch_if_possible(chip);
-    }
+    if (command & TG_CMD_READ_LINE)
+        command_line(chip);
     if ((command & TG_CMD_SLEEP) && !usb_bus_is_active(chip) && !state->reset_causes)
         power_set_oscillator(chip, false);
 }
@@ -239,13 +284,33 @@ uint8_t sensor_peek(const struct chip *chip, uint16_t address)
     return chip->state.io[address];
 }
 
+static const char *cause_of_underrun(const struct chip *chip)
+{
+    const struct chip_state *state = &chip->state;
+    const bool is_coming = state->timing.phase != ROW_IDLE || state->timing.command_waiting;
+    const bool wants_next = is_coming && state->drained_at_command == state->fifo.drained;
+    if (line_fifo_line_stored(&state->fifo) && wants_next)
+        return "The last batch was never acknowledged, so TG_STAT_LINE_STORED is still set and the "
+               "wait for this one ended at once; write TG_STAT_AVR_WR = TG_ACK_LINE once for each "
+               "batch.";
+    if (wants_next)
+        return "The batch is not in the FIFO yet; wait for TG_STAT_LINE_STORED first.";
+    if (state->fifo.filled == 0)
+        return "Nothing has been scanned; write TG_CMD_START and TG_CMD_READ_LINE, and wait for "
+               "TG_STAT_LINE_STORED.";
+    return NULL;
+}
+
 void sensor_after_read(struct chip *chip, uint16_t address)
 {
     struct line_fifo *fifo = &chip->state.fifo;
     if (address != REG_IMGBUF_PREFETCH)
         return;
     if (!line_fifo_waiting_side(fifo)) {
-        chip_blame(chip, DIAG_FIFO_UNDERRUN, address);
+        chip_report(chip, &(struct finding){.id = DIAG_FIFO_UNDERRUN,
+                                            .pc = chip->state.cpu.pc,
+                                            .address = address,
+                                            .cause = cause_of_underrun(chip)});
         return;
     }
     line_fifo_consume(fifo, 1);

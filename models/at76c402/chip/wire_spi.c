@@ -84,8 +84,10 @@ static void clock_controller(struct chip *chip)
 void spi_controller_event(struct chip *chip)
 {
     flash_controller_advance(&chip->state.flash, chip->state.spi_incoming);
-    if (!chip->state.flash.active)
+    if (!chip->state.flash.active) {
+        spi_check_programming(chip);
         deselect_memory(chip);
+    }
     clock_controller(chip);
 }
 
@@ -106,12 +108,12 @@ static void start_command(struct chip *chip)
         return;
     }
     if (state->flash.active) {
-        chip_blame(chip, DIAG_FLASH_BUSY, REG_FL_CMD_STAT);
+        chip_explain(chip, DIAG_FLASH_BUSY, state->cpu.pc, REG_FL_CMD_STAT,
+                     "The last command is still running; move all of its FL_DLEN bytes, and wait "
+                     "for FL_STAT_DONE.");
         return;
     }
     const uint8_t opcode = io[REG_FL_CMD_OP];
-    chip_blame(chip, dataflash_refusal(&state->memory.dataflash, opcode, state->now),
-               REG_FL_CMD_STAT);
     const struct flash_command command = {
         .header = {opcode, io[REG_FL_CMD_ADR1], io[REG_FL_CMD_ADR2], io[REG_FL_CMD_ADR3]},
         .header_bytes = (uint8_t)dataflash_header_bytes(opcode),
@@ -119,6 +121,7 @@ static void start_command(struct chip *chip)
         .is_read = io[REG_FL_CMD_STAT] & FL_STAT_READ,
     };
     flash_controller_start(&state->flash, command);
+    spi_check_command(chip);
     select_memory(chip);
     clock_controller(chip);
 }
@@ -133,7 +136,9 @@ static bool may_touch_buffer(struct chip *chip, uint16_t address)
     const bool is_busy =
         flash_controller_buffer_is_busy(&chip->state.flash, (uint32_t)address - REG_FL_DBUF1);
     if (is_busy)
-        chip_blame(chip, DIAG_FLASH_BUSY, address);
+        chip_explain(chip, DIAG_FLASH_BUSY, chip->state.cpu.pc, address,
+                     "The controller owns this buffer; wait until FL_STAT_BUFFER%d_BUSY is clear.",
+                     address - REG_FL_DBUF1 + 1);
     return !is_busy;
 }
 
@@ -142,6 +147,11 @@ void spi_write(struct chip *chip, uint16_t address, uint8_t value)
     if (address == REG_FL_CMD_STAT && (value & FL_STAT_START)) {
         start_command(chip);
     } else if (is_buffer(address) && may_touch_buffer(chip, address)) {
+        if (flash_controller_has_had_enough(&chip->state.flash, (uint32_t)address - REG_FL_DBUF1))
+            chip_explain(chip, DIAG_FLASH_RANGE, chip->state.cpu.pc, address,
+                         "The command has had its %u bytes, so this one is lost; write as many as "
+                         "FL_DLEN_H and FL_DLEN_L say, through FL_DBUF1 and FL_DBUF2 in turn.",
+                         chip->state.flash.command.data_bytes);
         flash_controller_write_buffer(&chip->state.flash, (uint32_t)address - REG_FL_DBUF1, value);
         clock_controller(chip);
     }

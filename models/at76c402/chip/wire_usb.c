@@ -54,15 +54,35 @@ void usb_reset(struct chip *chip)
 void usb_after_read(struct chip *chip, uint16_t address)
 {
     if (!usb_device_after_read(&chip->state.usb, address))
-        chip_blame(chip, DIAG_USB_FIFO_OVERRUN, address);
+        chip_explain(chip, DIAG_USB_FIFO_OVERRUN, chip->state.cpu.pc, address,
+                     "The endpoint FIFO is empty; read no more than its byte count, and read a "
+                     "packet before clearing CSR_RX_SETUP or CSR_RX_OUT.");
+}
+
+static void blame_write(struct chip *chip, uint16_t address)
+{
+    const struct endpoint *endpoint = &chip->state.usb.endpoints[REG_FDR0 - address];
+    const uint16_t pc = chip->state.cpu.pc;
+    if (endpoint_write_limit(endpoint) > 0)
+        chip_explain(chip, DIAG_USB_FIFO_OVERRUN, pc, address,
+                     "The endpoint FIFO is full; write at most %u bytes, and then hand them over "
+                     "with CSR_TX_READY.",
+                     endpoint->capacity);
+    else
+        chip_explain(chip, DIAG_USB_FIFO_OVERRUN, pc, address,
+                     "The last packet is still handed over; wait until CSR_TX_READY is clear%s.",
+                     address == REG_FDR1 ? ", or set ENDPPGPG_EP1 for a second bank" : "");
 }
 
 void usb_write(struct chip *chip, uint16_t address, uint8_t value)
 {
     chip->world.before_usb_write(chip->world.context);
+    const uint8_t uisr = chip->state.usb.uisr;
     if (!usb_device_write(&chip->state.usb, address, value,
                           line_fifo_last_sample(&chip->state.fifo)))
-        chip_blame(chip, DIAG_USB_FIFO_OVERRUN, address);
+        blame_write(chip, address);
+    if (address == REG_UIAR && (value & uisr & chip->state.usb.uier))
+        chip_renew_request(chip, VECTOR_USB);
     update_outputs(chip);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "at76c402/chip/chip.h"
+#include "avr/checks.h"
 
 enum reset_cause {
     RESET_BY_DOWNLOAD = 1,
@@ -34,9 +35,14 @@ static inline uint16_t chip_io_word(const struct chip *chip, uint16_t low_addres
 }
 
 void chip_set_interrupt(struct chip *chip, enum vector vector, bool requested);
+void chip_renew_request(struct chip *chip, enum vector vector);
+
+/* findings.c */
+void chip_take_finding(struct chip *chip, struct finding finding);
 
 /* wire_bus.c */
 struct cpu_bus bus_for_cpu(struct chip *chip);
+struct bus_reading bus_peek(const void *chip, uint16_t address);
 
 /* wire_power.c */
 void power_set_reset(struct chip *chip, enum reset_cause cause, bool active);
@@ -68,6 +74,10 @@ void spi_start_download(struct chip *chip);
 void spi_cancel_download(struct chip *chip);
 void spi_boot_event(struct chip *chip);
 void spi_controller_event(struct chip *chip);
+
+/* flash_checks.c: when a command has been started, and just before it takes effect. */
+void spi_check_command(struct chip *chip);
+void spi_check_programming(struct chip *chip);
 
 uint8_t parallel_peek(const struct chip *chip, uint16_t address);
 void parallel_after_read(struct chip *chip, uint16_t address);

@@ -61,6 +61,12 @@ bool flash_controller_buffer_is_busy(const struct flash_controller *controller, 
            controller->full[buffer] != controller->command.is_read;
 }
 
+bool flash_controller_has_had_enough(const struct flash_controller *controller, uint32_t buffer)
+{
+    return controller->command.data_bytes > 0 && !controller->command.is_read &&
+           !has_more_for(controller, buffer);
+}
+
 void flash_controller_write_buffer(struct flash_controller *controller, uint32_t buffer,
                                    uint8_t value)
 {

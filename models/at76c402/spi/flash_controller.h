@@ -36,6 +36,9 @@ void flash_controller_advance(struct flash_controller *controller, uint8_t in);
 
 bool flash_controller_buffer_is_busy(const struct flash_controller *controller, uint32_t buffer);
 
+/* The last command sent data, and wants no more from this buffer. */
+bool flash_controller_has_had_enough(const struct flash_controller *controller, uint32_t buffer);
+
 /* Firmware's accesses to a buffer that is not busy. */
 void flash_controller_write_buffer(struct flash_controller *controller, uint32_t buffer,
                                    uint8_t value);

@@ -1,6 +1,10 @@
 /* The board: terminal, shutter and LCD on the chip's pins, and the stimulus that drives them. */
 #include "at76c402/registers.h"
+#include "avr/checks.h"
 #include "machines/at76c402/board/system_parts.h"
+
+#define STUCK_INT_TICKS (10 * TICKS_PER_MS)
+#define FLOATING_CHECKS 5
 
 static struct serial_speed serial_speed(const struct at76 *at76)
 {
@@ -22,6 +26,7 @@ void board_power_on(struct at76 *at76)
         chip_drive_pin(&at76->chip, (enum chip_pin)pin, (config->gpio_inputs >> pin) & 1);
     chip_drive_pin(&at76->chip, PIN_UART_RX, config->baud > 0);
     arm_stimulus(at76);
+    chip_schedule(&at76->chip, EVENT_CHECK, CHECK_TICKS);
 }
 
 static bool shutter_pin_is_high(const struct at76 *at76)
@@ -63,20 +68,45 @@ static void drive_lcd(struct at76 *at76)
     }
 }
 
+void board_judge_serial(struct at76 *at76)
+{
+    char cause[CAUSE_BYTES];
+    struct chip *chip = &at76->chip;
+    if (at76->world.board.monitor.has_frame &&
+        serial_monitor_judge(&at76->world.board.monitor, serial_speed(at76), cause))
+        chip_explain(chip, DIAG_SERIAL_FRAMING, chip_last_writer(chip, REG_UART), REG_UART, "%s",
+                     cause);
+    at76->world.board.monitor = (struct serial_monitor){0};
+}
+
+/* Every reset pulls TX low, which is no news. */
+static void take_serial_edge(struct at76 *at76, bool level)
+{
+    struct chip *chip = &at76->chip;
+    struct board_state *board = &at76->world.board;
+    if (chip->state.reset_causes)
+        board->monitor = (struct serial_monitor){0};
+    else
+        chip_schedule(
+            chip, EVENT_SERIAL_JUDGE,
+            serial_monitor_edge(&board->monitor, serial_speed(at76), chip_now(chip), level));
+    if (!level && !scheduler_is_armed(&chip->state.scheduler, EVENT_SERIAL_RECEIVE))
+        chip_schedule(chip, EVENT_SERIAL_RECEIVE,
+                      serial_receiver_start(&board->receiver, serial_speed(at76), chip_now(chip)));
+}
+
 void board_signal(struct at76 *at76, enum chip_signal signal, uint32_t value)
 {
     struct chip *chip = &at76->chip;
     const struct board_config *config = &at76->settings->board;
     if (signal != SIGNAL_UART_TX) {
         at76->world.board.gpio_pc = chip->state.cpu.pc;
+        at76->world.board.driven_pins |= (uint8_t)chip_signal(chip, SIGNAL_GPIO_DRIVEN);
         drive_shutter(at76);
         if (config->lcd.fitted)
             drive_lcd(at76);
-    } else if (!value && config->baud > 0 &&
-               !scheduler_is_armed(&chip->state.scheduler, EVENT_SERIAL_RECEIVE)) {
-        chip_schedule(
-            chip, EVENT_SERIAL_RECEIVE,
-            serial_receiver_start(&at76->world.board.receiver, serial_speed(at76), chip_now(chip)));
+    } else if (config->baud > 0) {
+        take_serial_edge(at76, value);
     }
 }
 
@@ -91,9 +121,8 @@ static void receive_serial_bit(struct at76 *at76)
     if (result == SERIAL_BYTE) {
         PROBES_TELL(&at76->machine->probes, serial, receiver->byte);
     }
-    /* Every reset pulls TX low, which is a break and no news. */
-    if (result == SERIAL_FRAMING_ERROR && receiver->byte != 0)
-        at76_note(at76, "serial", "no stop bit; does board.baud match the firmware?");
+    if (!chip->state.reset_causes)
+        serial_monitor_frame(&at76->world.board.monitor, result, receiver->byte);
 }
 
 static void send_serial_bit(struct at76 *at76)
@@ -151,13 +180,57 @@ static void perform(struct at76 *at76, const struct action *action)
         act_on_usb(at76, action);
 }
 
+/* Where the stimulus will never lower INT again, there is no need to wait and see. */
+static void expect_storm(struct at76 *at76)
+{
+    const struct stimulus *stimulus = &at76->settings->common.stimulus;
+    for (uint32_t i = at76->world.board.next_stimulus; i < stimulus->count; i++) {
+        const struct action *action = &stimulus->entries[i].action;
+        if (action->kind == ACTION_PIN && action->subject == PIN_INT && !action->value)
+            return;
+    }
+    note_request(&at76->chip.state.cpu, VECTOR_EXTERNAL, STUCK_INT_TICKS, true);
+}
+
+static void run_stimulus(struct at76 *at76)
+{
+    const struct action *action =
+        &at76->settings->common.stimulus.entries[at76->world.board.next_stimulus++].action;
+    perform(at76, action);
+    if (action->kind == ACTION_PIN && action->subject == PIN_INT && action->value)
+        expect_storm(at76);
+    arm_stimulus(at76);
+}
+
+/* Firmware may set a pin's level a little before it makes that an output. */
+static void check_pins(struct at76 *at76)
+{
+    struct chip *chip = &at76->chip;
+    struct board_state *board = &at76->world.board;
+    const struct board_config *config = &at76->settings->board;
+    const uint32_t wired = config->lcd.fitted ? 0xFF
+                           : config->shutter == SHUTTER_NONE
+                               ? 0
+                               : 1U << (config->shutter - SHUTTER_ON_GPIO0);
+    if (!(board->driven_pins & wired) && (chip->state.io[REG_GPIO] & wired) &&
+        ++board->floating_checks == FLOATING_CHECKS)
+        chip_diagnose(chip, DIAG_FLOATING_PIN, chip_last_writer(chip, REG_GPIO), REG_GPIO);
+}
+
 void board_event(struct at76 *at76, uint32_t event)
 {
     struct board_state *board = &at76->world.board;
     switch (event) {
     case EVENT_STIMULUS:
-        perform(at76, &at76->settings->common.stimulus.entries[board->next_stimulus++].action);
-        arm_stimulus(at76);
+        run_stimulus(at76);
+        break;
+    case EVENT_SERIAL_JUDGE:
+        board_judge_serial(at76);
+        break;
+    case EVENT_CHECK:
+        chip_check_progress(&at76->chip);
+        check_pins(at76);
+        chip_schedule(&at76->chip, EVENT_CHECK, chip_now(&at76->chip) + CHECK_TICKS);
         break;
     case EVENT_SERIAL_RECEIVE:
         receive_serial_bit(at76);

@@ -40,10 +40,9 @@ static void write_register(void *context, uint16_t address, uint8_t value)
     chip_poke(core->chip, address, value);
 }
 
-static void diagnose(void *context, uint32_t id, uint16_t address)
+static void diagnose(void *context, const struct finding *finding)
 {
-    const struct call_core *core = context;
-    chip_diagnose(core->chip, id, core->state.pc, address);
+    chip_report(((const struct call_core *)context)->chip, finding);
 }
 
 static bool stop_on_return(void *context, uint16_t pc)
@@ -82,8 +81,7 @@ void call_core_destroy(struct call_core *core)
 static void copy_ram(struct cpu_state *to, const struct cpu_state *from, size_t start, size_t end)
 {
     memcpy(to->data + start, from->data + start, end - start);
-    memcpy(to->ram_written + (start - RAM_START), from->ram_written + (start - RAM_START),
-           end - start);
+    memcpy(to->ram_tags + (start - RAM_START), from->ram_tags + (start - RAM_START), end - start);
 }
 
 static void borrow_memories(struct call_core *core)
@@ -94,11 +92,13 @@ static void borrow_memories(struct call_core *core)
         memcpy(state->program, owner->program, sizeof state->program);
         cpu_state_replaced(&core->cpu);
     }
+    cpu_hold(&core->cpu);
     copy_ram(state, owner, RAM_START, RAM_END);
     memset(state->data, 0, IO_START);
     state->stack_floor = owner->stack_floor;
+    core->cpu.map = core->chip->cpu.map;
+    core->cpu.map.marks[PROGRAM_WORDS - 1] |= CODE_MAIN; /* the call seems to come from there */
     state->now = 0;
-    cpu_hold(&core->cpu);
     cpu_release(&core->cpu);
 }
 
@@ -133,6 +133,8 @@ static void pass_arguments(struct call_core *core, const struct prototype *proto
     core->sp_after_return = (uint16_t)sp;
     core->has_returned = false;
     store(&core->state, sp - 1, RETURN_ADDRESS, 2);
+    core->state.ram_tags[sp - 1 - RAM_START] = RAM_CALL_HIGH;
+    core->state.ram_tags[sp - RAM_START] = RAM_RETURN_LOW;
     store(&core->state, REG_SPL, sp - 2, 2);
     core->state.lowest_sp = (uint16_t)(sp - 2);
 }

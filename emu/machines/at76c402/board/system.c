@@ -43,6 +43,10 @@ static void on_event(void *context, uint32_t event)
         catch_up_usb(at76);
         usb_stack_timer(&at76->world.usb, &at76->link, at76->machine->usb_client);
         break;
+    case EVENT_CHECK:
+        usb_stack_check(&at76->world.usb, &at76->link, at76->machine->usb_client);
+        board_event(at76, event);
+        break;
     case EVENT_PARALLEL_HOST:
         parallel_host_event(&at76->world.parallel, &at76->link);
         break;
@@ -137,6 +141,8 @@ enum machine_stop at76_run(struct machine *machine, uint64_t until)
     at76->frame_arrived = false;
     const enum chip_stop stop = chip_run(&at76->chip, until);
     catch_up_usb(at76);
+    if (stop == CHIP_STOP_EXIT || stop == CHIP_STOP_FAULT)
+        board_judge_serial(at76);
     if (stop == CHIP_STOP_REQUESTED)
         return at76->frame_arrived ? MACHINE_FRAME : MACHINE_REQUESTED;
     return stop == CHIP_STOP_EXIT    ? MACHINE_EXIT

@@ -10,7 +10,7 @@
 #include "machines/at76c402/board/settings.h"
 #include "machines/at76c402/host/parallel_host.h"
 #include "machines/at76c402/host/usb_stack.h"
-#include "parts/serial_terminal.h"
+#include "parts/serial_monitor.h"
 
 #define ROW_HISTORY 2048
 #define FRAME_MAX_ROWS UVC_FRAME_ROWS
@@ -35,6 +35,9 @@ struct frame_store {
 struct board_state {
     struct serial_receiver receiver;
     struct serial_sender sender;
+    struct serial_monitor monitor;
+    uint8_t driven_pins; /* that have ever been outputs */
+    uint32_t floating_checks;
     struct lcd_glass lcd;
     bool shutter_closed;
     uint16_t gpio_pc; /* the instruction that last changed the GPIO pins */
@@ -102,6 +105,9 @@ static inline struct memory_image at76_memory_image(enum memory_kind kind, uint8
 
 /* A raw frame of bytes in that store, with no size yet. */
 void frame_store_init(struct frame_store *store, const struct at76 *at76);
+
+/* Tells the core what the firmware's symbols say; `firmware` may be NULL. */
+void at76_map_program(struct cpu *cpu, const struct firmware *firmware);
 
 /* These are struct machine_type's. */
 bool at76_power_on(struct machine *machine);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "at76c402/chip/chip.h"
+#include "at76c402/diagnostic_kinds.h"
 #include "base/error.h"
 #include "machines/at76c402/host/host_config.h"
 
@@ -16,6 +17,9 @@ enum {
     EVENT_PARALLEL_HOST,
     EVENT_BOARD
 };
+
+/* How often the board looks for firmware that has stopped getting anywhere. */
+#define CHECK_TICKS (20 * TICKS_PER_MS)
 
 /* The USB host controller's reports to the driver above it. */
 struct usb_upcalls {

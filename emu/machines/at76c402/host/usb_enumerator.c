@@ -1,5 +1,8 @@
 #include "machines/at76c402/host/usb_enumerator.h"
 
+#include "machines/at76c402/host/usb_blame.h"
+
+#include <stdio.h>
 #include <string.h>
 
 #define DEVICE_ADDRESS 1
@@ -49,15 +52,11 @@ static void set_up_pipes(const struct usb_descriptors *descriptors, struct usb_h
     }
 }
 
-/* Returns what is wrong with the answer, or NULL. */
+/* Returns what is wrong with a descriptor that came whole, or NULL. */
 static const char *take_answer(struct usb_enumerator *enumerator, struct usb_host *host)
 {
     struct usb_descriptors *descriptors = &enumerator->descriptors;
     const struct usb_pipe *pipe = &host->pipes[0];
-    if (pipe->status != TRANSFER_DONE)
-        return transfer_status_name(pipe->status);
-    if (pipe->actual < pipe->length)
-        return "the descriptor is cut short";
     if (pipe->is_in && pipe->data[1] != pipe->setup.value >> 8)
         return "another type of descriptor came back";
 
@@ -82,17 +81,61 @@ static const char *take_answer(struct usb_enumerator *enumerator, struct usb_hos
     }
 }
 
-void usb_enumerator_continue(struct usb_enumerator *enumerator, struct usb_host *host,
-                             const struct host_link *link)
+const char *usb_enumerator_request(const struct usb_enumerator *enumerator)
 {
     static const char *const requests[] = {
         "GET_DESCRIPTOR(device)", "SET_ADDRESS", "GET_DESCRIPTOR(device)",
         "GET_DESCRIPTOR(configuration)", "GET_DESCRIPTOR(configuration)"};
-    const char *problem = take_answer(enumerator, host);
+    return requests[enumerator->step];
+}
+
+/* The firmware sent what its descriptor said, and that is wrong. */
+static void blame_contents(const struct usb_pipe *pipe, const struct host_link *link,
+                           const char *request, const char *problem)
+{
+    char cause[CAUSE_BYTES];
+    snprintf(cause, sizeof cause, "%s: %s.", request, problem);
+    usb_blame_descriptor(link, pipe->data, pipe->actual < 8 ? pipe->actual : 8, cause);
+    chip_explain(link->chip, DIAG_USB_ENUMERATION, chip_last_writer(link->chip, REG_FDR0), 0, "%s",
+                 cause);
+}
+
+/* Returns why the host gives up, or NULL. */
+static const char *judge_answer(struct usb_enumerator *enumerator, struct usb_host *host,
+                                const struct host_link *link)
+{
+    const struct usb_pipe *pipe = &host->pipes[0];
+    const char *request = usb_enumerator_request(enumerator);
+    const char *problem = pipe->status != TRANSFER_DONE ? transfer_status_name(pipe->status)
+                          : pipe->actual < pipe->length ? "the descriptor is cut short"
+                                                        : NULL;
+    const bool is_length_wrong = pipe->status == TRANSFER_DONE && pipe->actual > 1 &&
+                                 pipe->data[1] == pipe->setup.value >> 8 &&
+                                 (enumerator->step == ENUMERATION_CONFIGURATION
+                                      ? pipe->actual > USB_DT_CONFIG_SIZE && pipe->actual % 8 != 0
+                                      : pipe->actual == pipe->data[0]);
+    if (problem && !is_length_wrong) {
+        usb_blame_request(host, link, DIAG_USB_ENUMERATION, request, problem);
+        return problem;
+    }
+    problem = problem ? "the descriptor is cut short; check its bLength or wTotalLength"
+                      : take_answer(enumerator, host);
+    if (problem)
+        blame_contents(pipe, link, request, problem);
+    return problem;
+}
+
+void usb_enumerator_continue(struct usb_enumerator *enumerator, struct usb_host *host,
+                             const struct host_link *link)
+{
+    const char *problem = judge_answer(enumerator, host, link);
     if (problem) {
-        host_note(link, "enumeration failed at %s: %s", requests[enumerator->step], problem);
+        host_note(link, "enumeration failed at %s: %s", usb_enumerator_request(enumerator),
+                  problem);
         enumerator->step = ENUMERATION_FAILED;
     } else if (++enumerator->step != ENUMERATION_DONE) {
         usb_host_control(host, link, request_of(enumerator), NULL);
+    } else {
+        usb_check_descriptors(link, &enumerator->descriptors);
     }
 }

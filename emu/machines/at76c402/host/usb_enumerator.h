@@ -26,3 +26,6 @@ void usb_enumerator_start(struct usb_enumerator *enumerator, struct usb_host *ho
 /* Call when the control pipe has completed, or has been pending for too long. */
 void usb_enumerator_continue(struct usb_enumerator *enumerator, struct usb_host *host,
                              const struct host_link *link);
+
+/* The name of the request that is under way. */
+const char *usb_enumerator_request(const struct usb_enumerator *enumerator);

@@ -34,6 +34,7 @@ static void cancel_all(struct usb_host *host)
         host->pipes[endpoint].max_packet = endpoint == 0 ? 8 : USB_MAX_PAYLOAD;
     }
     host->address = 0;
+    host->configuration = 0;
     host->owes_bus_ready = false;
 }
 
@@ -210,6 +211,8 @@ static void follow_standard_request(struct usb_host *host, const struct host_lin
     } else if ((setup->request_type == 0 && setup->request == USB_REQ_SET_CONFIGURATION) ||
                (setup->request_type == USB_RECIP_INTERFACE &&
                 setup->request == USB_REQ_SET_INTERFACE)) {
+        if (setup->request == USB_REQ_SET_CONFIGURATION)
+            host->configuration = (uint8_t)setup->value;
         for (uint32_t endpoint = 1; endpoint < USB_PIPES; endpoint++) {
             struct usb_pipe *pipe = &host->pipes[endpoint];
             if (setup->request == USB_REQ_SET_CONFIGURATION || pipe->interface == setup->index)

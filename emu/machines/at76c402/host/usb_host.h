@@ -25,6 +25,7 @@ struct usb_host {
     uint64_t quiet_until; /* only start-of-frame packets before this */
     bool owes_bus_ready;
     uint8_t address;
+    uint8_t configuration;
     uint32_t pending; /* bit n: pipe n has a transfer */
     uint8_t current;  /* the pipe whose turn it is, or was last */
     bool current_cancelled;

@@ -1,8 +1,15 @@
 #include "machines/at76c402/host/usb_stack.h"
 
+#include "machines/at76c402/host/usb_blame.h"
+
+#include <stdio.h>
 #include <string.h>
 
 #define CONTROL_TIMEOUT_S 5
+/* What USB 2.0, 9.2.6.4, allows a device for a packet of a standard request. */
+#define OVERDUE_TICKS (500 * TICKS_PER_MS)
+/* The same for a request with no data; enough for any, if the firmware is not even busy. */
+#define IDLE_OVERDUE_TICKS (50 * TICKS_PER_MS)
 
 static void forget_device(struct usb_stack *stack, const struct host_link *link)
 {
@@ -48,6 +55,7 @@ static void tend_control_pipe(struct usb_stack *stack, const struct host_link *l
         request->submitted = true;
         usb_host_control(&stack->host, link, request->setup, request->data);
     }
+    stack->request_tick = chip_now(link->chip);
     if (stack->host.pipes[0].status != TRANSFER_PENDING)
         chip_schedule(link->chip, EVENT_USB_DRIVER, TICKS_NEVER);
     else
@@ -136,4 +144,64 @@ void usb_stack_timer(struct usb_stack *stack, const struct host_link *link,
     usb_host_cancel(&stack->host, 0);
     stack->host.pipes[0].status = TRANSFER_NO_ANSWER;
     usb_stack_completed(stack, link, client, &stack->host.pipes[0]);
+}
+
+const char *usb_stack_state(const struct usb_stack *stack)
+{
+    if (!stack->plugged)
+        return "detached";
+    if (stack->bus_is_ready && (stack->enumerator.step == ENUMERATION_FAILED ||
+                                (stack->camera.step == UVC_IDLE && !stack->camera.has_configured)))
+        return "failed";
+    return stack->host.configuration ? "configured" : stack->host.address ? "addressed" : "default";
+}
+
+static void check_control_pipe(struct usb_stack *stack, const struct host_link *link,
+                               const struct usb_client *client)
+{
+    const uint64_t now = chip_now(link->chip);
+    const uint32_t actual = stack->checked_bytes;
+    stack->checked_bytes = stack->host.pipes[0].actual;
+    if (stack->host.pipes[0].status != TRANSFER_PENDING || stack->request_tick == TICKS_NEVER ||
+        now < stack->request_tick + IDLE_OVERDUE_TICKS ||
+        (now < stack->request_tick + OVERDUE_TICKS &&
+         (stack->host.pipes[0].actual != actual || !chip_is_idle(link->chip))))
+        return;
+    char late[32];
+    snprintf(late, sizeof late, "no answer in %u ms",
+             (uint32_t)((now - stack->request_tick) / TICKS_PER_MS));
+    stack->request_tick = TICKS_NEVER;
+    if (stack->enumerator.step < ENUMERATION_DONE)
+        usb_blame_request(&stack->host, link, DIAG_USB_ENUMERATION,
+                          usb_enumerator_request(&stack->enumerator), late);
+    else if (!client && uvc_driver_uses_control_pipe(&stack->camera))
+        uvc_driver_blame_request(&stack->camera, &stack->host, link, late);
+}
+
+static void check_full_packet(struct usb_stack *stack, const struct host_link *link,
+                              uint16_t number)
+{
+    const struct endpoint *endpoint = &link->chip->state.usb.endpoints[number];
+    const struct usb_pipe *pipe = &stack->host.pipes[number];
+    const uint16_t writer = chip_last_writer(link->chip, REG_FDR0 - number);
+    const bool is_idle = pipe->status == TRANSFER_PENDING && pipe->is_in &&
+                         endpoint->open.count >= pipe->max_packet &&
+                         !(endpoint->csr & CSR_TX_READY) && endpoint->handed.count == 0;
+    stack->idle_full_checks[number] = is_idle ? stack->idle_full_checks[number] + 1 : 0;
+    if (stack->idle_full_checks[number] == OVERDUE_TICKS / CHECK_TICKS)
+        chip_explain(link->chip, DIAG_USB_TRANSFER, writer, REG_FDR0 - number,
+                     "The endpoint's first packet has been full for 500 ms while the host asks for "
+                     "it; hand it over with CSR_TX_READY, as usb_send() does.");
+}
+
+void usb_stack_check(struct usb_stack *stack, const struct host_link *link,
+                     const struct usb_client *client)
+{
+    if (!stack->bus_is_ready || stack->host.state != BUS_RUNNING) {
+        stack->request_tick = chip_now(link->chip);
+        return;
+    }
+    check_control_pipe(stack, link, client);
+    for (uint16_t number = 1; number < USB_ENDPOINTS; number++)
+        check_full_packet(stack, link, number);
 }

@@ -18,6 +18,10 @@ struct usb_stack {
     struct usb_enumerator enumerator;
     struct uvc_driver camera;
     struct usb_user_request request;
+    uint64_t
+        request_tick; /* when the control transfer began; TICKS_NEVER once it has been blamed */
+    uint32_t checked_bytes; /* how far it had got at the last check */
+    uint32_t idle_full_checks[USB_ENDPOINTS];
 };
 
 /* Resets the bus, plugging in if need be, and enumerates again. */
@@ -29,6 +33,13 @@ bool usb_stack_request(struct usb_stack *stack, const struct host_link *link,
 
 /* Endpoint 0 is enumerated, configured and free of the driver's own requests. */
 bool usb_stack_is_settled(const struct usb_stack *stack);
+
+/* "detached", "default", "addressed", "configured" or "failed". */
+const char *usb_stack_state(const struct usb_stack *stack);
+
+/* Call every CHECK_TICKS. Raises a diagnostic for what has kept the host waiting too long. */
+void usb_stack_check(struct usb_stack *stack, const struct host_link *link,
+                     const struct usb_client *client);
 
 /* The wiring. `client` is NULL for the camera driver. */
 void usb_stack_signal(struct usb_stack *stack, const struct host_link *link,

@@ -1,9 +1,13 @@
 #include "machines/at76c402/host/uvc_driver.h"
 
+#include "machines/at76c402/host/usb_blame.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #define CLASS_INTERFACE_REQUEST (USB_TYPE_CLASS | USB_RECIP_INTERFACE)
+/* Firmware may cut frames short, but not this many in a row at the same byte. */
+#define SYSTEMATIC_DROPS 4
 
 enum probe_offset { PROBE_FORMAT = 2, PROBE_FRAME = 3, PROBE_INTERVAL = 4, PROBE_MAX_PAYLOAD = 22 };
 
@@ -113,6 +117,7 @@ static void enter(struct uvc_driver *driver, const struct usb_descriptors *descr
 void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
                       struct usb_host *host, const struct host_link *link)
 {
+    driver->has_configured = false;
     find_video_interface(driver, descriptors, link);
     enter(driver, descriptors, host, link, UVC_CONFIGURE);
 }
@@ -148,8 +153,9 @@ static enum uvc_step accept_probe(struct uvc_driver *driver,
     memcpy(driver->probe, pipe->data, pipe->actual);
     const uint32_t max_payload = usb_get32(driver->probe + PROBE_MAX_PAYLOAD);
     if (pipe->actual != driver->probe_bytes || max_payload == 0) {
-        host_note(link, "no video: the probe must be %d bytes with a dwMaxPayloadTransferSize",
-                  driver->probe_bytes);
+        chip_explain(link->chip, DIAG_USB_VIDEO, chip_last_writer(link->chip, REG_FDR0), 0,
+                     "GET_CUR(probe) must give %d bytes, with a dwMaxPayloadTransferSize above 0.",
+                     driver->probe_bytes);
         return UVC_IDLE;
     }
     struct uvc_format format;
@@ -159,21 +165,34 @@ static enum uvc_step accept_probe(struct uvc_driver *driver,
     return UVC_COMMIT;
 }
 
+static const char *const requests[] = {"SET_CONFIGURATION", "SET_FEATURE",     "SET_CUR(probe)",
+                                       "GET_CUR(probe)",    "SET_CUR(commit)", "CLEAR_FEATURE"};
+
+/* A host does without remote wake-up, if the device says no. */
+void uvc_driver_blame_request(const struct uvc_driver *driver, const struct usb_host *host,
+                              const struct host_link *link, const char *what)
+{
+    if (driver->step != UVC_ALLOW_WAKE_UP || host->pipes[0].status != TRANSFER_STALLED)
+        usb_blame_request(host, link,
+                          driver->step <= UVC_ALLOW_WAKE_UP ? DIAG_USB_ENUMERATION : DIAG_USB_VIDEO,
+                          requests[driver->step], what);
+}
+
 static enum uvc_step after_control(struct uvc_driver *driver,
                                    const struct usb_descriptors *descriptors, struct usb_host *host,
                                    const struct host_link *link)
 {
-    static const char *const requests[] = {"SET_CONFIGURATION", "SET_FEATURE",     "SET_CUR(probe)",
-                                           "GET_CUR(probe)",    "SET_CUR(commit)", "CLEAR_FEATURE"};
     const struct usb_pipe *pipe = &host->pipes[0];
     if (pipe->status != TRANSFER_DONE) {
         host_note(link, "%s failed: %s", requests[driver->step],
                   transfer_status_name(pipe->status));
+        uvc_driver_blame_request(driver, host, link, transfer_status_name(pipe->status));
         if (driver->step != UVC_ALLOW_WAKE_UP)
             return UVC_IDLE;
     }
     switch (driver->step) {
     case UVC_CONFIGURE:
+        driver->has_configured = true;
         poll_interrupt_endpoints(descriptors, host, link);
         return descriptors->configuration[7] & USB_CONFIG_ATT_WAKEUP
                    ? UVC_ALLOW_WAKE_UP
@@ -198,10 +217,30 @@ static void after_interrupt(struct usb_host *host, const struct host_link *link,
     if (pipe->status != TRANSFER_DONE) {
         host_note(link, "endpoint %d failed: %s", pipe->endpoint,
                   transfer_status_name(pipe->status));
+        usb_blame_endpoint(host, link, pipe);
         return;
     }
     host_note(link, "endpoint %d:%s", pipe->endpoint, hex);
     usb_host_transfer(host, link, USB_DIR_IN | pipe->endpoint, NULL, pipe->max_packet);
+}
+
+static void blame_frames(const struct uvc_stream *stream, const struct host_link *link,
+                         uint8_t endpoint)
+{
+    const uint16_t pc =
+        endpoint < USB_ENDPOINTS ? chip_last_writer(link->chip, REG_CSR0 - endpoint) : 0;
+    const uint32_t expected = uvc_row_bytes(&stream->format) * stream->format.height;
+    if (stream->last_fault == UVC_WRONG_SIZE)
+        chip_explain(
+            link->chip, DIAG_USB_VIDEO, pc, 0,
+            "The host drops frame after frame: each has %u bytes, and the descriptors promise %u. "
+            "Count the rows and the header's length, and end each payload with a short packet.",
+            stream->dropped_bytes, expected);
+    else
+        chip_explain(link->chip, DIAG_USB_VIDEO, pc, 0,
+                     "The host drops frame after frame: %s. A payload starts with its header's "
+                     "length, and flags whose lowest bit toggles with each frame.",
+                     uvc_fault_text(stream->last_fault));
 }
 
 /* The error bit is firmware's own decision, and no news to its author. */
@@ -209,10 +248,15 @@ static void take_video(struct uvc_stream *stream, const struct host_link *link,
                        const struct usb_pipe *pipe)
 {
     const enum uvc_fault known = stream->last_fault;
+    const uint32_t alike = stream->drops_alike;
     if (uvc_stream_take(stream, pipe))
         link->frame_done(link->context);
-    if (stream->last_fault != known && stream->last_fault != UVC_ERROR_BIT)
+    if (stream->last_fault == UVC_ERROR_BIT)
+        return;
+    if (stream->last_fault != known)
         host_note(link, "dropped a frame: %s", uvc_fault_text(stream->last_fault));
+    if (alike < SYSTEMATIC_DROPS && stream->drops_alike >= SYSTEMATIC_DROPS)
+        blame_frames(stream, link, pipe->endpoint);
 }
 
 void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
@@ -231,6 +275,7 @@ void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors
     } else {
         host_note(link, "video endpoint failed: %s; starting the stream again",
                   transfer_status_name(pipe->status));
+        usb_blame_endpoint(host, link, pipe);
         enter(driver, descriptors, host, link, UVC_CLEAR_HALT);
     }
 }

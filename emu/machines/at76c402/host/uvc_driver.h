@@ -21,6 +21,7 @@ enum uvc_step {
 
 struct uvc_driver {
     enum uvc_step step;
+    bool has_configured;
     uint8_t interface;
     uint8_t video_endpoint;
     uint8_t probe[UVC_LONGEST_PROBE];
@@ -35,6 +36,10 @@ void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *d
 void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
                          struct usb_host *host, const struct host_link *link,
                          const struct usb_pipe *pipe);
+
+/* For the control request that is under way. */
+void uvc_driver_blame_request(const struct uvc_driver *driver, const struct usb_host *host,
+                              const struct host_link *link, const char *what);
 
 static inline bool uvc_driver_uses_control_pipe(const struct uvc_driver *driver)
 {

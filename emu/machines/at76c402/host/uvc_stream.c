@@ -7,8 +7,9 @@ void uvc_stream_begin(struct uvc_stream *stream, struct uvc_format format, uint3
     stream->format = format;
     stream->max_payload = max_payload;
     stream->payload_bytes = 0;
-    stream->frame_bytes = 0;
+    stream->frame_bytes = stream->offered_bytes = 0;
     stream->flags = 0;
+    stream->drops_alike = 0;
     stream->fault = UVC_NO_FAULT;
 }
 
@@ -37,11 +38,15 @@ static bool end_frame(struct uvc_stream *stream)
                                                                        stream->format.height;
     if (is_whole) {
         stream->frames[stream->delivered++ & 1].format = stream->format;
+        stream->drops_alike = 0;
     } else if (stream->frame_bytes > 0 || stream->fault == UVC_WRONG_SIZE) {
         stream->dropped++;
+        stream->drops_alike =
+            stream->offered_bytes == stream->dropped_bytes ? stream->drops_alike + 1 : 1;
+        stream->dropped_bytes = stream->offered_bytes;
         stream->last_fault = stream->fault ? stream->fault : UVC_WRONG_SIZE;
     }
-    stream->frame_bytes = 0;
+    stream->frame_bytes = stream->offered_bytes = 0;
     stream->fault = UVC_NO_FAULT;
     return is_whole;
 }
@@ -52,6 +57,7 @@ static void append(struct uvc_stream *stream, const struct usb_pipe *pipe, uint3
     const uint32_t row_bytes = uvc_row_bytes(&stream->format);
     const uint32_t start = stream->frame_bytes;
     const uint32_t end = start + pipe->actual - skip;
+    stream->offered_bytes += end - start;
     if (end > row_bytes * stream->format.height) {
         stream->fault = UVC_WRONG_SIZE;
         return;

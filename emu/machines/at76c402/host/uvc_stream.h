@@ -33,6 +33,9 @@ struct uvc_stream {
     enum uvc_fault last_fault; /* of the latest dropped one */
     uint64_t delivered;        /* its lowest bit names the frame being filled */
     uint64_t dropped;
+    uint32_t offered_bytes; /* for the present frame, which may be more than fit */
+    uint32_t dropped_bytes; /* the same, of the latest dropped one */
+    uint32_t drops_alike;   /* in a row, with that size */
     struct uvc_frame frames[2];
 };
 
