@@ -18,7 +18,7 @@ endforeach
 bundle = custom_target(
   'bundle',
   output: 'bundled_files.c',
-  command: [embed, 'script/', script_files, 'scenes/', scene_files, 'firmware/', bundled_firmware, 'sdk/', sdk_files],
+  command: [embed, 'script/', script_files, 'scenes/', scene_files, 'firmware/', bundled_firmware, sdk_bundle],
   capture: true,
 )
 

@@ -35,13 +35,20 @@ foreach name, program : firmware_programs
   bundled_firmware += custom_target(
     name + '.elf',
     output: name + '.elf',
-    input: [startup_source, program['sources']],
+    input: [startup_source, program['sources'], program.has_key('sdk') ? 'sdk' / program['sdk'] : []],
     command: [avr_gcc, avr_flags, program.get('flags', []), '@INPUT@', '-o', '@OUTPUT@'],
     depends: register_header,
     depend_files: [sdk_headers, program.get('headers', [])],
     install: name != 'characterize',
     install_dir: get_option('datadir') / 'at76emu/firmware',
   )
+
+  lines = ['# How the bundled @0@ is built.'.format(name), ' '.join(['CFLAGS += -Os -mrelax'] + program.get('flags', []))]
+  if program.get('sdk', '') == 'usb.c'
+    lines += 'SOURCES += sdk/usb.c'
+  endif
+  settings = custom_target(name + '.mk', output: name + '.mk', command: ['sh', '-c', 'for line; do echo "$line"; done', 'sh', lines], capture: true)
+  sdk_bundle += ['sdk/from/@0@/'.format(name), program['sources'], program.get('headers', []), settings]
 endforeach
 
 subdir('bench')

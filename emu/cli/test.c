@@ -4,7 +4,10 @@
 #include "machine/settings_options.h"
 #include "options/file_clash.h"
 #include "script/reports.h"
+#include "script/suite_coverage.h"
+#include "session/attachments.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,12 +24,19 @@ static const struct option_spec test_options[] = {
     {"junit", "FILE", .help = "also write the results as JUnit XML", .role = FILE_WRITTEN},
     {"update", NULL, .help = "rewrite golden frames that are missing or differ"},
     {"artifacts", "DIR", .help = "where failed goldens leave pictures (default at76emu-failures)"},
+    {"strict", NULL, .help = "fail a test on any diagnostic"},
+    {"allow", "ID,...", .help = "diagnostics that do not fail --strict"},
+    {"coverage", "FILE",
+     .help = "record which lines and branches all the tests ran, for lcov's genhtml",
+     .role = FILE_WRITTEN},
     {0},
 };
 
 static void list_options(const struct option_spec **tables)
 {
     tables[0] = SETTINGS_OPTIONS_BUT_SCENE;
+    tables[1] = gdb_attachment.options;
+    tables[2] = vcd_attachment.options;
 }
 
 static const char *value_or(const struct options *options, const char *name, const char *fallback)
@@ -92,8 +102,36 @@ static bool choose_tests(struct suite *suite, const struct options *options, str
     return true;
 }
 
-static int run_suite(struct suite *suite, const char *junit, struct error *error)
+static bool choose_tools(struct suite *suite, const struct options *options, struct error *error)
 {
+    struct script_config *config = &suite->config;
+    const char *coverage = options_value(options, "coverage");
+    const char *vcd = options_value(options, "vcd");
+    const char *gdb = options_value(options, "gdb");
+    if ((coverage && file_is_stdout(coverage)) || (vcd && file_is_stdout(vcd)) ||
+        (gdb && file_is_stdout(gdb)))
+        return FAIL(error, "standard output is taken by TAP");
+    if ((coverage && file_has_extension(coverage, ".lua")) ||
+        (vcd && file_has_extension(vcd, ".lua")))
+        return FAIL(error,
+                    "an output would replace a test; give it a name that does not end in .lua");
+    if ((gdb || vcd) && suite->count != 1)
+        return FAIL(error, "--%s follows one test, and there are %zu; choose one with --filter",
+                    gdb ? "gdb" : "vcd", suite->count);
+    config->is_strict = options_value(options, "strict");
+    config->tools = gdb || vcd ? options : NULL;
+    config->timeout_s = gdb ? 0 : config->timeout_s;
+    config->coverage_journal = coverage ? tmpfile() : NULL;
+    return (!coverage || config->coverage_journal ||
+            FAIL(error, "cannot make a temporary file: %s", strerror(errno))) &&
+           session_read_allowed(options, machine_type_from_options(options, error),
+                                &config->allowed_diagnostics, error);
+}
+
+static int run_suite(struct suite *suite, const struct options *options, struct error *error)
+{
+    const char *junit = options_value(options, "junit");
+    FILE *journal = suite->config.coverage_journal;
     suite->caught_signal = cli_catch_signals();
     tap_begin(suite);
     if (!suite_run(suite, tap_report, error))
@@ -110,6 +148,8 @@ static int run_suite(struct suite *suite, const char *junit, struct error *error
         error_set(error, "interrupted; tests that had not finished count as failed");
         return STATUS_SIGNAL + *suite->caught_signal;
     }
+    if (journal && !suite_coverage_save(journal, options_value(options, "coverage"), error))
+        return STATUS_BAD_INPUT;
     return failures ? STATUS_CHECK_FAILED : STATUS_OK;
 }
 
@@ -125,8 +165,10 @@ static int run(const struct options *options, struct error *error)
                    .timeout_s = DEFAULT_TIMEOUT_S}};
     int status = STATUS_BAD_INPUT;
     if (settings && find_firmware(options, &suite.config.firmware, firmware_path, error) &&
-        choose_tests(&suite, options, error))
-        status = run_suite(&suite, options_value(options, "junit"), error);
+        choose_tests(&suite, options, error) && choose_tools(&suite, options, error))
+        status = run_suite(&suite, options, error);
+    if (suite.config.coverage_journal)
+        fclose(suite.config.coverage_journal);
     suite_free(&suite);
     settings_entries_free(settings);
     return status;

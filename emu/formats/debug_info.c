@@ -140,11 +140,20 @@ static void read_address(Dwarf_Die die, struct debug_entry *entry)
     entry->address = (uint16_t)address;
 }
 
+static bool is_negative(Dwarf_Die enumerator)
+{
+    Dwarf_Attribute attribute = attribute_of(enumerator, DW_AT_const_value);
+    Dwarf_Half form = 0;
+    return attribute && dwarf_whatform(attribute, &form, NULL) == DW_DLV_OK &&
+           form == DW_FORM_sdata && (int32_t)number_of(enumerator, DW_AT_const_value, 0) < 0;
+}
+
 static void read_member(Dwarf_Die die, struct debug_entry *entry)
 {
     Dwarf_Unsigned byte = 0;
     if (operation_of(die, DW_AT_data_member_location, &byte) != DW_OP_plus_uconst)
         byte = number_of(die, DW_AT_data_member_location, 0);
+    entry->is_placed = !attribute_of(die, DW_AT_declaration);
     entry->bits = number_of(die, DW_AT_bit_size, 0);
     entry->first_bit = number_of(die, DW_AT_data_bit_offset, 8 * (uint32_t)byte);
     if (attribute_of(die, DW_AT_bit_offset)) /* which counts from the highest bit */
@@ -244,7 +253,9 @@ static void read_entry(const struct reader *reader, Dwarf_Die die, uint32_t dept
     if (index >= 0 && index < reader->file_count)
         entry->line = line_in(reader, reader->files[index],
                               number_of(die, is_inlined ? DW_AT_call_line : DW_AT_decl_line, 0));
-    if (tag == DW_TAG_variable)
+    if (tag == DW_TAG_enumerator)
+        entry->encoding = is_negative(die) ? DW_ATE_signed : 0;
+    else if (tag == DW_TAG_variable)
         read_address(die, entry);
     else if (tag == DW_TAG_member || tag == DW_TAG_inheritance)
         read_member(die, entry);
@@ -328,11 +339,13 @@ static void inherit(struct debug_entry *entry)
 
 static void link_entries(struct debug_info *info)
 {
-    const struct debug_entry *path[DEEPEST_SCOPE + 1] = {0};
+    struct debug_entry *path[DEEPEST_SCOPE + 1] = {0};
     for (size_t i = 0; i < info->entry_count; i++) {
         struct debug_entry *entry = &info->entries[i];
         path[entry->depth] = entry;
         entry->parent = entry->depth > 0 ? path[entry->depth - 1] : NULL;
+        if (entry->tag == DW_TAG_enumerator && entry->encoding && entry->parent)
+            path[entry->depth - 1]->encoding = entry->encoding; /* which DWARF 2 leaves out */
         entry->type = bsearch(&entry->type_offset, info->entries, info->entry_count, sizeof *entry,
                               compare_offsets);
         entry->origin = bsearch(&entry->origin_offset, info->entries, info->entry_count,
@@ -386,11 +399,14 @@ const struct debug_entry *debug_next_child(const struct debug_info *info,
     return NULL;
 }
 
-const struct debug_entry *debug_variable_at(const struct debug_info *info, uint16_t address)
+const struct debug_entry *debug_variable_at(const struct debug_info *info, uint16_t address,
+                                            const char *symbol)
 {
     for (size_t i = 0; i < info->entry_count; i++) {
-        if (info->entries[i].has_address && info->entries[i].address == address)
-            return &info->entries[i];
+        const struct debug_entry *entry = &info->entries[i];
+        if (entry->has_address && entry->address == address && entry->name &&
+            strstr(symbol, entry->name))
+            return entry;
     }
     return NULL;
 }

@@ -30,6 +30,7 @@ struct debug_entry {
     uint32_t bits;      /* of a bit field */
     uint16_t address;   /* of a static variable, in either memory */
     bool has_address;
+    bool is_placed; /* a member or base class that takes room in its struct */
     uint64_t offset, type_offset, origin_offset; /* in the file */
 };
 
@@ -61,5 +62,6 @@ const struct debug_entry *debug_next_child(const struct debug_info *info,
                                            const struct debug_entry *parent,
                                            const struct debug_entry *previous);
 
-/* The static variable that starts there, or NULL. */
-const struct debug_entry *debug_variable_at(const struct debug_info *info, uint16_t address);
+/* The static variable that the linker knows by this address and name, or NULL. */
+const struct debug_entry *debug_variable_at(const struct debug_info *info, uint16_t address,
+                                            const char *symbol);

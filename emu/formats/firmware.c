@@ -8,17 +8,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#define FOREIGN_MEMORIES_START 0x810000U
-#define FOREIGN_MEMORIES_END 0x860000U
-
 bool firmware_place(struct firmware *firmware, uint64_t address, const uint8_t *data, uint64_t size,
                     struct error *error)
 {
     if (size == 0)
         return true;
-    if (address >= FOREIGN_MEMORIES_START && address < FOREIGN_MEMORIES_END) {
-        snprintf(firmware->note, sizeof firmware->note,
-                 "ignored its EEPROM, fuse, lock or signature data: this chip has none of those");
+    if (firmware_is_foreign(address)) {
+        snprintf(firmware->note, sizeof firmware->note, FOREIGN_NOTE);
         return true;
     }
     if (address + size > firmware->target->program_bytes)

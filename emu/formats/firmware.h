@@ -8,6 +8,13 @@
 /* avr-gcc puts the data space at this address in its ELF files. */
 #define ELF_DATA_SPACE 0x800000U
 
+/* And other AVRs' EEPROM, fuses, lock bits and signature here. */
+static inline bool firmware_is_foreign(uint64_t address)
+{
+    return address >= 0x810000 && address < 0x860000;
+}
+#define FOREIGN_NOTE "ignored its EEPROM, fuse, lock or signature data: this chip has none of those"
+
 #define PROGRAM_SPACE 0x10000
 
 /* What firmware has to fit. */

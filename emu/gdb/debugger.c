@@ -4,6 +4,8 @@
 #include <string.h>
 
 #define REPLAY_SLICE_S 0.02
+/* A chip that has not started by then is being held in reset. */
+#define LONGEST_DOWNLOAD_S 10
 
 static bool is_reti(const struct debugger *debugger, uint16_t pc)
 {
@@ -47,15 +49,31 @@ static void forward_access(void *context, const struct cpu_access *access)
         debugger->machine->type->request_stop(debugger->machine);
 }
 
+/* By longjmp(), or by RET. SP alone would not do: it is written a byte at a time. */
+static bool escapes_handler(const struct debugger *debugger, const struct cpu_step *step)
+{
+    const struct machine *machine = debugger->machine;
+    return step->sp >= debugger->step.interrupted_sp &&
+           step->next_pc !=
+               step->pc + machine->type->decode(machine->program, step->pc, NULL, 0).bytes;
+}
+
 static void forward_step(void *context, const struct cpu_step *step)
 {
     struct debugger *debugger = context;
-    if (step->flow == FLOW_INTERRUPT)
-        debugger->step.handler_depth++;
-    else if (debugger->step.handler_depth == 0)
+    if (step->flow == FLOW_INTERRUPT) {
+        if (debugger->step.handler_depth++ == 0) {
+            debugger->step.interrupted_pc = step->pc;
+            debugger->step.interrupted_sp = step->sp + 2;
+        }
+    } else if (debugger->step.handler_depth == 0) {
         debugger->step.has_moved = true;
-    else if (step->flow == FLOW_INTERRUPT_RETURN)
-        debugger->step.handler_depth--;
+    } else if (step->flow == FLOW_INTERRUPT_RETURN || escapes_handler(debugger, step)) {
+        debugger->step.handler_depth =
+            step->flow == FLOW_INTERRUPT_RETURN ? debugger->step.handler_depth - 1 : 0;
+        debugger->step.has_moved |=
+            debugger->step.handler_depth == 0 && step->next_pc != debugger->step.interrupted_pc;
+    }
 }
 
 static struct probe forward_probe(struct debugger *debugger)
@@ -200,8 +218,10 @@ void debugger_continue(struct debugger *debugger)
 {
     set_motion(debugger, MOTION_FORWARD);
     debugger->step.is_active = false;
-    if (debugger->watchpoint_count > 0 ||
-        memchr(debugger->breakpoints, true, sizeof debugger->breakpoints))
+    bool has_traps = debugger->watchpoint_count > 0;
+    for (size_t i = 0; i < sizeof debugger->breakpoints; i++)
+        has_traps |= debugger->breakpoints[i] != 0;
+    if (has_traps)
         probes_add(&debugger->machine->probes, forward_probe(debugger));
 }
 
@@ -235,10 +255,44 @@ void debugger_halt(struct debugger *debugger, enum halt_reason reason)
     set_motion(debugger, MOTION_NONE);
 }
 
-void debugger_release(struct debugger *debugger)
+static bool stop_at_once(void *context, uint16_t pc)
+{
+    (void)context, (void)pc;
+    return true;
+}
+
+void debugger_boot(struct debugger *debugger)
+{
+    struct machine *machine = debugger->machine;
+    const uint64_t until = machine_now(machine) + machine_ticks(machine, LONGEST_DOWNLOAD_S);
+    set_motion(debugger, MOTION_NONE);
+    probes_add(&machine->probes, (struct probe){.context = debugger, .fetch = stop_at_once});
+    while (machine_run(machine, until) != MACHINE_TIME && machine_cpu(machine).mode == CPU_HELD) {
+    }
+    debugger_halt(debugger, HALT_BREAKPOINT);
+}
+
+bool debugger_reset(struct debugger *debugger, bool afresh)
+{
+    struct error ignored;
+    if (!machine_do(debugger->machine, "reset low", &ignored) ||
+        !machine_do(debugger->machine, "reset high", &ignored))
+        return false;
+    if (afresh)
+        machine_rewind(debugger->machine);
+    debugger_boot(debugger);
+    return true;
+}
+
+void debugger_forget_traps(struct debugger *debugger)
 {
     memset(debugger->breakpoints, 0, sizeof debugger->breakpoints);
     debugger->watchpoint_count = 0;
+}
+
+void debugger_release(struct debugger *debugger)
+{
+    debugger_forget_traps(debugger);
     debugger->stops_on_diagnostics = false;
     history_record(debugger->history);
     history_seek(debugger->history, TICKS_NEVER);
@@ -247,6 +301,7 @@ void debugger_release(struct debugger *debugger)
 
 bool debugger_add_watchpoint(struct debugger *debugger, struct watchpoint watchpoint)
 {
+    debugger_remove_watchpoint(debugger, watchpoint);
     if (debugger->watchpoint_count == WATCHPOINT_LIMIT)
         return false;
     debugger->watchpoints[debugger->watchpoint_count++] = watchpoint;

@@ -44,7 +44,7 @@ enum goal { GOAL_TRAP, GOAL_INSTRUCTION, GOAL_HANDLER_ENTRY, GOAL_BLAMED_INSTRUC
 struct debugger {
     struct machine *machine;
     struct history *history;
-    bool breakpoints[PROGRAM_SPACE / 2];
+    uint8_t breakpoints[PROGRAM_SPACE / 2]; /* a bit for each kind that is set there */
     struct watchpoint watchpoints[WATCHPOINT_LIMIT];
     uint32_t watchpoint_count;
     bool stops_on_diagnostics;
@@ -58,6 +58,8 @@ struct debugger {
         uint16_t first_pc;
         uint16_t end_pc;
         uint32_t handler_depth;
+        uint16_t interrupted_pc; /* both as the outermost handler was entered */
+        uint16_t interrupted_sp;
     } step;
     struct {
         enum goal goal;
@@ -73,7 +75,7 @@ struct debugger {
 bool debugger_init(struct debugger *debugger, struct machine *machine, struct error *error);
 void debugger_destroy(struct debugger *debugger);
 
-/* Adding fails when there is no room. */
+/* Adding fails when there is no room, and does nothing if that one is there already. */
 bool debugger_add_watchpoint(struct debugger *debugger, struct watchpoint watchpoint);
 void debugger_remove_watchpoint(struct debugger *debugger, struct watchpoint watchpoint);
 
@@ -85,6 +87,15 @@ void debugger_continue_back(struct debugger *debugger);
 void debugger_step_back(struct debugger *debugger);
 
 void debugger_halt(struct debugger *debugger, enum halt_reason reason);
+
+/* Pulses the reset pin, and lets the download run up to the first instruction. `afresh` rewinds the
+ * scene and the stimulus too. Returns false if the machine has no such pin. */
+bool debugger_reset(struct debugger *debugger, bool afresh);
+
+/* The same download, for a machine that has just been powered on. */
+void debugger_boot(struct debugger *debugger);
+
+void debugger_forget_traps(struct debugger *debugger);
 
 /* Forgets every trap, returns to the present and lets the machine run. */
 void debugger_release(struct debugger *debugger);

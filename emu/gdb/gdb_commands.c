@@ -59,6 +59,11 @@ static const char *write_memory(struct gdb_stub *stub, const struct gdb_packet *
         return REFUSED;
     const bool is_whole = is_binary ? count == packet->length - (size_t)(text - packet->text)
                                     : count <= MOST_BYTES && gdb_decode_hex(text, decoded, count);
+    if (is_whole && firmware_is_foreign(address)) {
+        if (count > 0 && address % 0x10000 == 0)
+            fputs("at76emu: --gdb: " FOREIGN_NOTE "\n", stderr);
+        return "OK";
+    }
     if (!is_whole || !gdb_target_write(stub->debugger.machine, address,
                                        is_binary ? (const uint8_t *)text : decoded, count))
         return REFUSED;
@@ -105,7 +110,8 @@ static const char *change_trap(struct debugger *debugger, const char *text)
         address &= ~ELF_DATA_SPACE; /* GDB takes the number in `break *0x34` for a data address */
         if (address >= debugger->machine->type->firmware->program_bytes)
             return REFUSED;
-        debugger->breakpoints[address / 2] = inserts;
+        uint8_t *kinds = &debugger->breakpoints[address / 2];
+        *kinds = (uint8_t)((*kinds & ~(1U << type)) | (uint32_t)inserts << type);
         return "OK";
     }
 
@@ -133,10 +139,36 @@ static const char *run_monitor(struct gdb_stub *stub, const char *hex)
     return "OK";
 }
 
+/* A program that has not begun needs no reset, which would only move it on in time. */
+static const char *restart(struct gdb_stub *stub)
+{
+    const struct machine *machine = stub->debugger.machine;
+    const bool is_fresh = machine_cpu(machine).cycles == 0 &&
+                          machine->interventions == stub->booted_interventions &&
+                          !history_is_in_past(stub->debugger.history);
+    if (!is_fresh && !debugger_reset(&stub->debugger, true))
+        return REFUSED;
+    return strcpy(stub->last_stop, "S05");
+}
+
+/* There is one thread. -1 stands for all, and 0 for any. */
+static const char *check_thread(const char *text, bool may_be_any)
+{
+    uint32_t thread = 0;
+    return (may_be_any && strcmp(text, "-1") == 0) || (take_number(&text, &thread, "") && !*text &&
+                                                       thread <= 1 && (thread == 1 || may_be_any))
+               ? "OK"
+               : REFUSED;
+}
+
 static const char *answer_by_name(struct gdb_stub *stub, const char *text, char *reply)
 {
     if (take_prefix(&text, "qRcmd,"))
         return run_monitor(stub, text);
+    if (take_prefix(&text, "vRun;"))
+        return stub->is_extended ? restart(stub) : UNKNOWN;
+    if (take_prefix(&text, "vAttach;") && stub->is_extended)
+        return gdb_program_has_ended(stub) ? REFUSED : stub->last_stop;
     if (take_prefix(&text, "qSupported")) {
         snprintf(reply, GDB_PACKET_BYTES,
                  "PacketSize=%x;QStartNoAckMode+;ReverseStep+;ReverseContinue+", GDB_PACKET_BYTES);
@@ -155,10 +187,14 @@ static const char *answer(struct gdb_stub *stub, const struct gdb_packet *packet
 {
     switch (packet->text[0]) {
     case '?':
-        return "S05";
-    case 'H':
-    case 'T':
+        return stub->last_stop;
+    case '!':
+        stub->is_extended = true;
         return "OK";
+    case 'H':
+        return packet->length > 2 ? check_thread(packet->text + 2, true) : REFUSED;
+    case 'T':
+        return gdb_program_has_ended(stub) ? REFUSED : check_thread(packet->text + 1, false);
     case 'g':
     case 'G':
     case 'p':
@@ -177,12 +213,39 @@ static const char *answer(struct gdb_stub *stub, const struct gdb_packet *packet
     }
 }
 
-/* There is one thread, so the first action of a vCont is its. The chip has no use for signals. */
+/* "c" and "s" may say where to go on; "C" and "S" do so after a signal, for which the chip has no
+ * use. */
+static bool take_resume_address(struct machine *machine, const char *text)
+{
+    uint32_t number = 0;
+    if (isupper((uint8_t)*text++) &&
+        !(take_number(&text, &number, "") && (!*text || take_prefix(&text, ";"))))
+        return false;
+    if (!*text)
+        return true;
+    if (!take_number(&text, &number, "") || *text ||
+        number >= machine->type->firmware->program_bytes)
+        return false;
+    machine->type->parts.debugging->jump(machine, (uint16_t)number);
+    machine->interventions++;
+    return true;
+}
+
+static bool is_resuming(const char *text)
+{
+    return (*text && strchr("cCsS", *text)) || strcmp(text, "bc") == 0 || strcmp(text, "bs") == 0 ||
+           take_prefix(&text, "vCont;");
+}
+
+/* There is one thread, so the first action of a vCont is its. */
 static bool resume(struct debugger *debugger, const char *text)
 {
     uint32_t first_pc = 0;
     uint32_t end_pc = 0;
-    take_prefix(&text, "vCont;");
+    if (text[0] != 'b' && !take_prefix(&text, "vCont;") &&
+        !take_resume_address(debugger->machine, text))
+        return false;
+    history_record(debugger->history);
     if (take_prefix(&text, "bc"))
         debugger_continue_back(debugger);
     else if (take_prefix(&text, "bs"))
@@ -196,21 +259,43 @@ static bool resume(struct debugger *debugger, const char *text)
     return debugger->motion != MOTION_NONE;
 }
 
+/* To GDB the traps die with the program, so it does not remove them. */
+static void end_program(struct gdb_stub *stub, char letter, uint8_t number)
+{
+    snprintf(stub->last_stop, sizeof stub->last_stop, "%c%02x", letter, number);
+    debugger_forget_traps(&stub->debugger);
+}
+
 enum gdb_outcome gdb_run_command(struct gdb_stub *stub, const struct gdb_packet *packet)
 {
+    const char *text = packet->text;
+    const bool resumes = is_resuming(text);
     /* A load ends by setting the PC; a patch is whole by the time the program goes on. */
-    const bool is_resumed = resume(&stub->debugger, packet->text);
-    if (stub->program_was_written && (is_resumed || strchr("PGD", packet->text[0]))) {
+    if (stub->program_was_written &&
+        (resumes || strchr("PGDR", text[0]) || strncmp(text, "vRun", 4) == 0)) {
         gdb_target_refresh_symbols(stub->debugger.machine, stub->firmware_name);
         stub->program_was_written = false;
     }
-    if (is_resumed)
+    if (resumes && !gdb_program_has_ended(stub) && resume(&stub->debugger, text)) {
+        if (stub->is_interrupted)
+            debugger_halt(&stub->debugger, HALT_REQUEST);
+        stub->is_interrupted = false;
         return GDB_RESUMED;
-    if (packet->text[0] == 'k')
+    }
+    if (text[0] == 'k' || take_prefix(&text, "vKill;")) {
+        if (text != packet->text)
+            gdb_link_send(&stub->link, "OK");
+        end_program(stub, 'X', GDB_SIGKILL);
         return GDB_KILLED;
+    }
     char reply[GDB_PACKET_BYTES + 1];
-    gdb_link_send(&stub->link, packet->text[0] == 'D' ? "OK" : answer(stub, packet, reply));
-    return packet->text[0] == 'D' ? GDB_DETACHED : GDB_ANSWERED;
+    if (text[0] == 'R' && stub->is_extended)
+        restart(stub); /* it has no answer */
+    else
+        gdb_link_send(&stub->link, resumes          ? REFUSED
+                                   : text[0] == 'D' ? "OK"
+                                                    : answer(stub, packet, reply));
+    return text[0] == 'D' ? GDB_DETACHED : GDB_ANSWERED;
 }
 
 static void print_diagnostic(struct gdb_stub *stub, const struct diagnostic *entry)
@@ -255,7 +340,12 @@ void gdb_report_halt(struct gdb_stub *stub)
     default:
         break;
     }
-    char reply[64];
-    snprintf(reply, sizeof reply, "T%02x%s", signal, detail);
-    gdb_link_send(&stub->link, reply);
+    snprintf(stub->last_stop, sizeof stub->last_stop, "T%02x%s", signal, detail);
+    gdb_link_send(&stub->link, stub->last_stop);
+}
+
+void gdb_report_end(struct gdb_stub *stub, char letter, uint8_t number)
+{
+    end_program(stub, letter, number);
+    gdb_link_send(&stub->link, stub->last_stop);
 }

@@ -67,8 +67,8 @@ static void send_bytes(const struct gdb_link *link, const char *bytes, size_t co
 
 void gdb_link_send(struct gdb_link *link, const char *text)
 {
-    char frame[GDB_PACKET_BYTES + 8];
-    snprintf(frame, sizeof frame, "$%s#%02x", text, checksum(text, strlen(text)));
+    char *frame = link->last_frame;
+    snprintf(frame, sizeof link->last_frame, "$%s#%02x", text, checksum(text, strlen(text)));
     send_bytes(link, frame, strlen(frame));
 }
 
@@ -98,13 +98,14 @@ static void unescape(const char *text, size_t length, struct gdb_packet *packet)
     packet->text[packet->length] = 0;
 }
 
-/* The other side's acknowledgements are skipped: TCP does not lose what we send. */
 static enum gdb_event parse(struct gdb_link *link, struct gdb_packet *packet)
 {
     while (link->input_length > 0) {
         const char first = link->input[0];
         if (first != '$') {
             discard(link, 1);
+            if (first == '-' && link->sends_acks)
+                send_bytes(link, link->last_frame, strlen(link->last_frame));
             if (first == CTRL_C)
                 return GDB_INTERRUPT;
             continue;

@@ -12,6 +12,7 @@ struct gdb_link {
     bool sends_acks;
     char input[2 * GDB_PACKET_BYTES];
     size_t input_length;
+    char last_frame[GDB_PACKET_BYTES + 8];
 };
 
 struct gdb_packet {

@@ -8,17 +8,19 @@
 #include "net/listener.h"
 #include "session/attachments.h"
 
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* GDB asks many questions in a row, so the next is worth a wait; but the window needs its turn. */
 #define NEXT_PACKET_WAIT_MS 2
 #define TURN_WALL_S 0.015
-/* A chip that has not started by then is being held in reset. */
-#define LONGEST_DOWNLOAD_S 10
 
 struct gdb_server {
     struct gdb_stub stub;
-    int listener;
+    int listener; /* -1 if GDB has started us, and is on standard input and output */
+    bool was_killed;
     bool has_started;
     bool owes_report;
     bool resumed_a_fault;
@@ -37,9 +39,28 @@ static void drop_client(struct gdb_server *server)
     server->owes_report = false;
 }
 
+/* The firmware runs on, unless it was killed or nobody can attach again. */
+static void part_with_client(struct gdb_server *server, struct session *session)
+{
+    const bool has_ended = gdb_program_has_ended(&server->stub);
+    drop_client(server);
+    if (has_ended ? server->was_killed : server->listener < 0)
+        session->stop = SESSION_INTERRUPTED;
+}
+
+static void greet_client(struct gdb_server *server, int socket)
+{
+    struct gdb_stub *stub = &server->stub;
+    gdb_link_open(&stub->link, socket);
+    debugger_halt(&stub->debugger, HALT_REQUEST);
+    stub->debugger.stops_on_diagnostics = true;
+    stub->is_extended = stub->is_interrupted = false;
+    strcpy(stub->last_stop, "S05");
+}
+
 static void admit_client(struct gdb_server *server)
 {
-    const int socket = listener_accept(server->listener);
+    const int socket = server->listener < 0 ? -1 : listener_accept(server->listener);
     if (socket < 0)
         return;
     if (has_client(server)) {
@@ -47,9 +68,7 @@ static void admit_client(struct gdb_server *server)
         close(socket);
         return;
     }
-    gdb_link_open(&server->stub.link, socket);
-    debugger_halt(&server->stub.debugger, HALT_REQUEST);
-    server->stub.debugger.stops_on_diagnostics = true;
+    greet_client(server, socket);
 }
 
 static void run_command(struct gdb_server *server, struct session *session,
@@ -59,10 +78,10 @@ static void run_command(struct gdb_server *server, struct session *session,
     server->owes_report = outcome == GDB_RESUMED;
     server->resumed_a_fault = machine_cpu(session->machine).mode == CPU_FAULTED &&
                               server->stub.debugger.motion == MOTION_FORWARD;
-    if (outcome == GDB_DETACHED || outcome == GDB_KILLED)
-        drop_client(server);
-    if (outcome == GDB_KILLED)
-        session->stop = SESSION_INTERRUPTED;
+    server->was_killed =
+        outcome == GDB_KILLED || (server->was_killed && gdb_program_has_ended(&server->stub));
+    if (outcome == GDB_DETACHED || (outcome == GDB_KILLED && !server->stub.is_extended))
+        part_with_client(server, session);
 }
 
 /* Returns false when there is nothing more to do for now. */
@@ -81,27 +100,14 @@ static bool serve(struct gdb_server *server, struct session *session)
     const enum gdb_event event =
         gdb_link_receive(&server->stub.link, &packet, is_stopped ? NEXT_PACKET_WAIT_MS : 0);
     if (event == GDB_CLOSED)
-        drop_client(server);
-    else if (event == GDB_INTERRUPT && !is_stopped)
+        part_with_client(server, session);
+    else if (event == GDB_INTERRUPT && is_stopped)
+        server->stub.is_interrupted = true;
+    else if (event == GDB_INTERRUPT)
         debugger_halt(debugger, HALT_REQUEST);
     else if (event == GDB_PACKET && is_stopped)
         run_command(server, session, &packet);
     return event != GDB_NOTHING || (!is_stopped && !debugger_lets_run(debugger));
-}
-
-/* History begins with the first instruction, not with the download. */
-static bool awaits_first_instruction(struct gdb_server *server, const struct machine *machine)
-{
-    struct debugger *debugger = &server->stub.debugger;
-    if (server->has_started)
-        return false;
-    server->has_started =
-        debugger->halt.reason != HALT_NONE || machine_time_s(machine) > LONGEST_DOWNLOAD_S;
-    if (server->has_started) {
-        debugger->breakpoints[0] = false;
-        debugger_halt(debugger, HALT_BREAKPOINT);
-    }
-    return !server->has_started;
 }
 
 static bool poll_server(void *self, struct session *session, struct error *error)
@@ -109,8 +115,12 @@ static bool poll_server(void *self, struct session *session, struct error *error
     struct gdb_server *server = self;
     struct debugger *debugger = &server->stub.debugger;
     (void)error;
-    if (awaits_first_instruction(server, session->machine))
-        return true;
+    if (!server
+             ->has_started) { /* history begins with the first instruction, not with the download */
+        debugger_boot(debugger);
+        server->stub.booted_interventions = session->machine->interventions;
+        server->has_started = true;
+    }
     const double end_s = wall_clock_seconds() + TURN_WALL_S;
     while (serve(server, session) && wall_clock_seconds() < end_s) {
     }
@@ -127,12 +137,16 @@ static bool poll_server(void *self, struct session *session, struct error *error
     return true;
 }
 
-static void say_goodbye(struct gdb_server *server, char letter, uint8_t number)
+/* Returns true if GDB stays, and may run the program again. */
+static bool say_goodbye(struct gdb_server *server, char letter, uint8_t number)
 {
-    char packet[4] = {letter};
-    gdb_encode_hex(&number, 1, packet + 1);
-    gdb_link_send(&server->stub.link, packet);
-    drop_client(server);
+    gdb_report_end(&server->stub, letter, number);
+    server->owes_report = false;
+    if (server->stub.is_extended)
+        debugger_halt(&server->stub.debugger, HALT_REQUEST);
+    else
+        drop_client(server);
+    return server->stub.is_extended;
 }
 
 /* As for a process, a fault stops the program the first time and ends it if it is continued. */
@@ -147,11 +161,45 @@ static bool claim_stop(void *self, struct session *session, enum machine_stop st
         debugger_halt(&server->stub.debugger, HALT_FAULT);
         return true;
     }
-    if (stop == MACHINE_FAULT)
-        say_goodbye(server, 'X', GDB_SIGILL);
-    else
-        say_goodbye(server, 'W', machine_cpu(session->machine).exit_status);
-    return false;
+    return stop == MACHINE_FAULT
+               ? say_goodbye(server, 'X', GDB_SIGILL)
+               : say_goodbye(server, 'W', machine_cpu(session->machine).exit_status);
+}
+
+/* GDB gives a program that it starts one end of a socket pair. */
+static bool take_standard_input(struct gdb_server *server, const struct session *session,
+                                struct error *error)
+{
+    struct stat facts;
+    if (options_value(session->options, "serial-stdin"))
+        return FAIL(error, "--gdb - and --serial-stdin both need standard input; use --serial-pty");
+    if (fstat(STDIN_FILENO, &facts) != 0 || !S_ISSOCK(facts.st_mode))
+        return FAIL(
+            error,
+            "--gdb - is for GDB to start: target extended-remote | at76emu FIRMWARE --gdb -");
+    greet_client(server, fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0));
+    return true;
+}
+
+/* The firmware has not exited, so to GDB a signal has ended it. */
+static void report_cut_off(struct gdb_server *server, const struct session *session)
+{
+    const int caught = *session->caught_signal; /* GDB has the same numbers for these */
+    const char *why = session->failed                    ? session->error.message
+                      : session->stop == SESSION_TIME    ? "the run has reached its --time"
+                      : session->stop == SESSION_FRAMES  ? "the run has all of its --frames"
+                      : session->stop == SESSION_TIMEOUT ? "no frame came within --timeout"
+                      : session->stop == SESSION_RUNNING ? "the test is over"
+                                                         : "the emulator was stopped";
+    gdb_link_print(&server->stub.link, "at76emu: ");
+    gdb_link_print(&server->stub.link, why);
+    gdb_link_print(&server->stub.link, "\n");
+    gdb_report_end(
+        &server->stub, 'X',
+        (uint8_t)(caught ? caught
+                  : session->stop == SESSION_INTERRUPTED || session->stop == SESSION_RUNNING
+                      ? GDB_SIGTERM
+                      : GDB_SIGALRM));
 }
 
 static bool start(void *self, struct session *session, struct error *error)
@@ -161,8 +209,8 @@ static bool start(void *self, struct session *session, struct error *error)
     server->stub.firmware_name = session->firmware_name;
     if (!debugger_init(&server->stub.debugger, session->machine, error))
         return false;
-    server->stub.debugger.breakpoints[0] = true;
-    debugger_continue(&server->stub.debugger);
+    if (file_is_stdout(options_value(session->options, "gdb")))
+        return take_standard_input(server, session, error);
     server->listener = listener_open(session->options, "gdb", error);
     return server->listener >= 0;
 }
@@ -170,10 +218,10 @@ static bool start(void *self, struct session *session, struct error *error)
 static bool finish(void *self, struct session *session, struct error *error)
 {
     struct gdb_server *server = self;
-    (void)session, (void)error;
+    (void)error;
     if (server->owes_report)
-        say_goodbye(server, 'W', 0);
-    else if (has_client(server))
+        report_cut_off(server, session);
+    if (has_client(server))
         drop_client(server);
     if (server->listener >= 0)
         close(server->listener);
@@ -182,7 +230,8 @@ static bool finish(void *self, struct session *session, struct error *error)
 }
 
 static const struct option_spec options[] = {
-    {"gdb", "PORT", .help = "wait at the first instruction for avr-gdb; 0 picks a free port",
+    {"gdb", "PORT",
+     .help = "wait at the first instruction for avr-gdb; 0 picks a free port, - is GDB's pipe",
      .part = MACHINE_DEBUGGING},
     {0},
 };

@@ -8,6 +8,8 @@
 
 static const char help[] =
     "monitor reset                     pulse the reset pin; the program is downloaded again\n"
+    "monitor halt                      stop, and say where\n"
+    "monitor backtrace                 the call stack, from the return addresses in RAM\n"
     "monitor time                      emulated time, and how far back history goes\n"
     "monitor BLOCK                     a block's state, and its registers with their fields\n"
     "monitor REGISTER                  one register, such as CSR0, with its fields explained\n"
@@ -82,14 +84,29 @@ static void run_diagnostics(struct debugger *debugger, const char *choice, FILE 
     }
 }
 
-static void reset(struct machine *machine, FILE *stream)
+static void reset(struct debugger *debugger, FILE *stream)
 {
-    struct error error;
-    if (!machine_do(machine, "reset low", &error) || !machine_do(machine, "reset high", &error))
-        fputs("this machine has no reset pin\n", stream);
-    else
-        fputs("reset; `maintenance flush register-cache` makes GDB see it before the next stop\n",
-              stream);
+    fputs(debugger_reset(debugger, false)
+              ? "reset; `maintenance flush register-cache` makes GDB see it before the next stop\n"
+              : "this machine has no reset pin\n",
+          stream);
+}
+
+static void show_stack(struct machine *machine, size_t most, FILE *stream)
+{
+    const struct whereabouts found = machine->type->whereabouts(machine);
+    const struct source_stack stack = source_stack_of(machine, &found.stack);
+    char place[SOURCE_PLACE_BYTES];
+    for (size_t i = 0; i < stack.depth && i < most; i++)
+        fprintf(stream, "#%-2zu 0x%04x in %s\n", i, stack.pcs[i],
+                source_place_describe(&stack.places[i], place));
+}
+
+/* GDB sends commands only while the program is stopped; IDEs send this one all the same. */
+static void halt(struct machine *machine, FILE *stream)
+{
+    fputs("halted: ", stream);
+    show_stack(machine, 1, stream);
 }
 
 void monitor_run(struct debugger *debugger, char *command, FILE *stream)
@@ -97,7 +114,11 @@ void monitor_run(struct debugger *debugger, char *command, FILE *stream)
     const struct register_table *table = debugger->machine->type->registers;
     const char *word = text_next_word(&command);
     if (strcmp(word, "reset") == 0)
-        reset(debugger->machine, stream);
+        reset(debugger, stream);
+    else if (strcmp(word, "halt") == 0)
+        halt(debugger->machine, stream);
+    else if (strcmp(word, "backtrace") == 0 || strcmp(word, "bt") == 0)
+        show_stack(debugger->machine, SIZE_MAX, stream);
     else if (strcmp(word, "time") == 0)
         show_time(debugger, stream);
     else if (strcmp(word, "diagnostics") == 0)

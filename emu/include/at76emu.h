@@ -83,6 +83,15 @@ enum at76emu_status at76emu_run_to_symbol(struct at76emu *camera, const char *sy
 enum at76emu_status at76emu_run_to_pin_change(struct at76emu *camera, const char *pin,
                                               double timeout_s);
 
+/* Runs until the firmware has sent `text` to the terminal. Only what came after the last text that
+ * was found counts, and if that has it already, no time passes. */
+enum at76emu_status at76emu_run_to_serial(struct at76emu *camera, const char *text,
+                                          double timeout_s);
+
+/* All that the terminal has received, with a NUL after it; valid until the camera next runs or is
+ * restored. `size` may be NULL. */
+const char *at76emu_serial(const struct at76emu *camera, size_t *size);
+
 /* ---- Frames ---- */
 
 enum at76emu_layout {
@@ -132,6 +141,24 @@ enum at76emu_status at76emu_read_bytes(struct at76emu *camera, const char *varia
 enum at76emu_status at76emu_write_bytes(struct at76emu *camera, const char *variable, size_t offset,
                                         const void *bytes, size_t size);
 
+enum at76emu_kind { AT76EMU_INTEGER, AT76EMU_REAL, AT76EMU_ARRAY, AT76EMU_STRUCT };
+
+/* Only the library makes these, and later versions may add members at the end. */
+struct at76emu_value {
+    enum at76emu_kind kind;
+    int64_t integer;            /* also of a character, a bool, an enum or a pointer */
+    double real;                /* of an integer too */
+    size_t count;               /* of an array's elements, or a struct's or union's members */
+    const char *const *members; /* their names */
+};
+
+/* Reads a static variable, or part of one, by its type in the debug information: "a[2][3]",
+ * "s.field", "p->next" or "*p". NULL on an error; else valid until the next call of this. */
+const struct at76emu_value *at76emu_value_of(struct at76emu *camera, const char *expression);
+
+/* The deepest that the stack has been, in at76emu_call() too. */
+size_t at76emu_stack_bytes(const struct at76emu *camera);
+
 /* ---- Calling the firmware ---- */
 
 struct at76emu_return {
@@ -170,11 +197,13 @@ enum at76emu_status at76emu_act(struct at76emu *camera, const char *action);
 /* Only the library makes these, and later versions may add members at the end. */
 struct at76emu_diagnostic {
     const char *id;     /* such as "fifo-underrun" */
-    const char *advice; /* one sentence */
+    const char *advice; /* what happened, and what to change */
     const char *symbol; /* the function to blame, or "" */
     uint32_t pc;
     uint64_t count;
-    double time_s; /* of the first */
+    double time_s;    /* of the first */
+    const char *file; /* of the line to blame, or "" */
+    uint32_t line;    /* or 0 */
 };
 
 /* One for each kind and place, in order of appearance; NULL past the last. Valid until the next

@@ -38,6 +38,7 @@ enum at76emu_status at76emu_call(struct at76emu *camera, const char *prototype,
         if (status != AT76EMU_OK)
             return status;
     }
+    machine->interventions++;
     return machine->type->parts.call(machine, &parsed, function->address, arguments, result,
                                      &camera->error);
 }

@@ -19,6 +19,8 @@ struct at76emu *at76emu_create(const char *const *settings, char *error, size_t 
         return NULL;
     }
     camera->machine->keeps_charge = true;
+    probes_add(&camera->machine->probes,
+               (struct probe){.context = camera, .serial = camera_take_serial});
     return camera;
 }
 
@@ -30,6 +32,7 @@ void at76emu_destroy(struct at76emu *camera)
     for (size_t tap = 0; tap < COUNT_OF(camera->frames); tap++)
         free(camera->frames[tap]);
     machine_destroy(camera->machine);
+    free(camera->serial.bytes);
     free(camera);
 }
 
@@ -85,12 +88,15 @@ const struct at76emu_diagnostic *at76emu_diagnostic_at(struct at76emu *camera, s
     const struct diagnostic *entry = &log->entries[index];
     const struct symbol *function = firmware_function_at(camera->machine->firmware, entry->pc);
     const struct diagnostic_kind *kind = &camera->machine->type->diagnostics[entry->id];
-    camera->diagnostic =
-        (struct at76emu_diagnostic){.id = kind->name,
-                                    .advice = kind->advice,
-                                    .symbol = function ? function->name : "",
-                                    .pc = entry->pc,
-                                    .count = entry->count,
-                                    .time_s = machine_seconds(camera->machine, entry->first_tick)};
+    const struct source_line line = diagnostic_place(camera->machine, entry).line;
+    camera->diagnostic = (struct at76emu_diagnostic){
+        .id = kind->name,
+        .advice = diagnostic_advice(camera->machine, entry, camera->advice),
+        .file = line.file ? line.file : "",
+        .line = line.number,
+        .symbol = function ? function->name : "",
+        .pc = entry->pc,
+        .count = entry->count,
+        .time_s = machine_seconds(camera->machine, entry->first_tick)};
     return &camera->diagnostic;
 }

@@ -1,3 +1,4 @@
-library_sources = files('call.c', 'camera.c', 'frames.c', 'names.c', 'running.c', 'snapshots.c')
+library_sources = files('call.c', 'camera.c', 'frames.c', 'names.c', 'running.c', 'serial.c',
+  'snapshots.c', 'values.c')
 library_exports = meson.current_source_dir() / 'at76emu.map'
 core_sources += library_sources

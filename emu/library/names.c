@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "library/camera.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
@@ -32,13 +33,28 @@ const struct signal_info *camera_find_pin(struct at76emu *camera, const char *na
     return pin;
 }
 
-/* The compiler adds ".NUMBER" to a function's static variables. A suffix on a function, such as
- * ".constprop", means that its arguments have changed, so that is no match. */
+/* A function's static variable is "name.NUMBER", "function.name" or "function()::name", by the
+ * compiler. A suffix on a function, such as ".constprop", means that its arguments have changed, so
+ * that is no match. A C++ function may be named with its parameters or without. */
 static bool is_named(const struct symbol *symbol, const char *name)
 {
     const size_t length = strlen(name);
-    return strncmp(symbol->name, name, length) == 0 &&
-           (!symbol->name[length] || (symbol->is_data && symbol->name[length] == '.'));
+    const size_t whole = strlen(symbol->name);
+    const char *rest = strncmp(symbol->name, name, length) == 0 ? symbol->name + length : "?";
+    if (!*rest || strcmp(symbol->linker_name, name) == 0)
+        return true;
+    if (!symbol->is_data)
+        return *rest == '(' && !strstr(rest, "[clone");
+    return (rest[0] == '.' && isdigit((uint8_t)rest[1])) ||
+           (whole > length && strchr(".:", symbol->name[whole - length - 1]) &&
+            strcmp(symbol->name + whole - length, name) == 0);
+}
+
+/* A variable that has just that name goes before one in another scope. */
+static bool is_hidden(const struct firmware *firmware, const struct symbol *symbol,
+                      const char *name)
+{
+    return strncmp(symbol->name, name, strlen(name)) != 0 && firmware_symbol_named(firmware, name);
 }
 
 /* Returns how many different places have that name. */
@@ -48,7 +64,8 @@ static size_t search_symbols(const struct firmware *firmware, bool is_data,
     size_t count = 0;
     for (size_t i = 0; firmware && i < firmware->symbol_count; i++) {
         const struct symbol *symbol = &firmware->symbols[i];
-        if (symbol->is_data == is_data && is_named(symbol, nearest->wanted)) {
+        if (symbol->is_data == is_data && is_named(symbol, nearest->wanted) &&
+            !is_hidden(firmware, symbol, nearest->wanted)) {
             count += count == 0 || (*found)->address != symbol->address;
             *found = symbol;
         }
@@ -182,6 +199,7 @@ enum at76emu_status at76emu_write(struct at76emu *camera, const char *name, int6
         return REFUSE(camera, "%s can only be read", name);
     if (!fits(value, &place))
         return REFUSE(camera, "%" PRId64 " does not fit %s", value, name);
+    machine->interventions++;
     if (place.pin)
         machine_act(machine, &(struct action){.kind = ACTION_PIN,
                                               .subject = place.pin->pin,
@@ -221,6 +239,7 @@ enum at76emu_status at76emu_write_bytes(struct at76emu *camera, const char *vari
     size_t address = 0;
     if (!find_span(camera, variable, offset, size, &address))
         return AT76EMU_ERROR;
+    camera->machine->interventions++;
     for (size_t i = 0; i < size; i++)
         camera->machine->type->poke(camera->machine, (uint16_t)(address + i),
                                     ((const uint8_t *)bytes)[i]);

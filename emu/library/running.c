@@ -2,13 +2,13 @@
 #include "base/text.h"
 #include "library/camera.h"
 
+#include <stdarg.h>
 #include <string.h>
 
 #define USB_REQUEST_TIMEOUT_S 10
 #define USB_REQUEST_POLL_S 50e-6
 
-/* AT76EMU_OK means that `wanted` is what stopped the machine. The caller explains a timeout. */
-static enum at76emu_status run_until(struct at76emu *camera, double seconds,
+enum at76emu_status camera_run_until(struct at76emu *camera, double seconds,
                                      enum machine_stop wanted, const bool *has_happened)
 {
     struct machine *machine = camera->machine;
@@ -19,7 +19,8 @@ static enum at76emu_status run_until(struct at76emu *camera, double seconds,
 
     const uint64_t until = machine_now(machine) + machine_ticks(machine, seconds);
     for (;;) {
-        const enum machine_stop stop = machine_run(machine, until);
+        const enum machine_stop stop =
+            camera->run ? camera->run(camera->run_context, until) : machine_run(machine, until);
         const struct cpu_status cpu = machine_cpu(machine);
         if (has_happened ? *has_happened : stop == wanted)
             return AT76EMU_OK;
@@ -36,6 +37,22 @@ static enum at76emu_status run_until(struct at76emu *camera, double seconds,
     }
 }
 
+void camera_time_out(struct at76emu *camera, const char *format, ...)
+{
+    char *message = camera->error.message;
+    FILE *stream = fmemopen(message, sizeof camera->error.message, "w");
+    if (!stream) {
+        error_set(&camera->error, "timed out");
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stream, format, arguments);
+    va_end(arguments);
+    whereabouts_print(stream, camera->machine, "; ");
+    fclose(stream);
+}
+
 double at76emu_time(const struct at76emu *camera)
 {
     return machine_time_s(camera->machine);
@@ -43,7 +60,7 @@ double at76emu_time(const struct at76emu *camera)
 
 enum at76emu_status at76emu_run(struct at76emu *camera, double seconds)
 {
-    return run_until(camera, seconds, MACHINE_TIME, NULL);
+    return camera_run_until(camera, seconds, MACHINE_TIME, NULL);
 }
 
 enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_tap tap,
@@ -52,10 +69,14 @@ enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_ta
     struct machine *machine = camera->machine;
     if (!camera_tap(camera, tap, &machine->tap))
         return AT76EMU_ERROR;
-    const enum at76emu_status status = run_until(camera, timeout_s, MACHINE_FRAME, NULL);
-    if (status == AT76EMU_TIMEOUT)
-        error_set(&camera->error, "no frame at the %s tap in %g s",
-                  machine->type->taps[machine_resolve_tap(machine, machine->tap)], timeout_s);
+    const enum at76emu_status status = camera_run_until(camera, timeout_s, MACHINE_FRAME, NULL);
+    if (status == AT76EMU_TIMEOUT) {
+        char cause[512] = "";
+        machine->type->explain_no_frame(machine, cause, sizeof cause);
+        camera_time_out(camera, "no frame at the %s tap in %g s%s",
+                        machine->type->taps[machine_resolve_tap(machine, machine->tap)], timeout_s,
+                        cause[0] == ';' ? cause : "");
+    }
     return status;
 }
 
@@ -86,10 +107,10 @@ enum at76emu_status at76emu_run_to_symbol(struct at76emu *camera, const char *sy
                                  .is_leaving = cpu.mode == CPU_RUNNING && cpu.pc == found->address};
     probes_add(&camera->machine->probes, (struct probe){.context = &watch, .fetch = watch_fetch});
     const enum at76emu_status status =
-        run_until(camera, timeout_s, MACHINE_REQUESTED, &watch.is_reached);
+        camera_run_until(camera, timeout_s, MACHINE_REQUESTED, &watch.is_reached);
     probes_remove(&camera->machine->probes, &watch);
     if (status == AT76EMU_TIMEOUT)
-        error_set(&camera->error, "the firmware did not reach %s in %g s", symbol, timeout_s);
+        camera_time_out(camera, "the firmware did not reach %s in %g s", symbol, timeout_s);
     return status;
 }
 
@@ -123,10 +144,10 @@ enum at76emu_status at76emu_run_to_pin_change(struct at76emu *camera, const char
                                                 .signals = SIGNAL_BIT(found->signal),
                                                 .signal = watch_signal});
     const enum at76emu_status status =
-        run_until(camera, timeout_s, MACHINE_REQUESTED, &watch.has_changed);
+        camera_run_until(camera, timeout_s, MACHINE_REQUESTED, &watch.has_changed);
     probes_remove(&machine->probes, &watch);
     if (status == AT76EMU_TIMEOUT)
-        error_set(&camera->error, "%s did not change in %g s", found->name, timeout_s);
+        camera_time_out(camera, "%s did not change in %g s", found->name, timeout_s);
     return status;
 }
 
@@ -172,6 +193,7 @@ enum at76emu_status at76emu_usb_request(struct at76emu *camera, struct at76emu_u
     if (!request)
         return AT76EMU_ERROR;
 
+    machine->interventions++;
     const enum at76emu_status status = await_request(camera, request);
     const size_t actual = status == AT76EMU_OK ? request->actual : 0;
     if ((setup.request_type & USB_DIR_IN) && data)

@@ -7,6 +7,7 @@
 struct snapshot {
     struct snapshot *next;
     struct scene scene;
+    struct serial_text serial;
     const char *name; /* after the machine */
     max_align_t machine[];
 };
@@ -17,6 +18,17 @@ static struct snapshot *find(const struct at76emu *camera, const char *name)
     while (snapshot && strcmp(snapshot->name, name) != 0)
         snapshot = snapshot->next;
     return snapshot;
+}
+
+static bool copy_serial(struct serial_text *to, const struct serial_text *from)
+{
+    char *bytes = calloc(from->size + 1, 1);
+    if (!bytes)
+        return false;
+    free(to->bytes);
+    *to = (struct serial_text){from->bytes ? memcpy(bytes, from->bytes, from->size) : bytes,
+                               from->size, from->matched};
+    return true;
 }
 
 enum at76emu_status at76emu_save(struct at76emu *camera, const char *name)
@@ -30,11 +42,13 @@ enum at76emu_status at76emu_save(struct at76emu *camera, const char *name)
             return REFUSE(camera, "out of memory");
         snapshot->name = memcpy((char *)snapshot->machine + bytes, name, name_size);
         snapshot->next = camera->snapshots;
+        snapshot->serial = (struct serial_text){0};
         camera->snapshots = snapshot;
     }
     camera->machine->type->save(camera->machine, snapshot->machine);
     snapshot->scene = camera->machine->settings->scene;
-    return AT76EMU_OK;
+    return status_of(copy_serial(&snapshot->serial, &camera->serial) ||
+                     FAIL_MEMORY(&camera->error));
 }
 
 enum at76emu_status at76emu_restore(struct at76emu *camera, const char *name)
@@ -45,13 +59,15 @@ enum at76emu_status at76emu_restore(struct at76emu *camera, const char *name)
     if (!machine_set_scene(camera->machine, &snapshot->scene, &camera->error))
         return AT76EMU_ERROR;
     camera->machine->type->restore(camera->machine, snapshot->machine);
-    return AT76EMU_OK;
+    return status_of(copy_serial(&camera->serial, &snapshot->serial) ||
+                     FAIL_MEMORY(&camera->error));
 }
 
 void camera_drop_snapshots(struct at76emu *camera)
 {
     while (camera->snapshots) {
         struct snapshot *next = camera->snapshots->next;
+        free(camera->snapshots->serial.bytes);
         free(camera->snapshots);
         camera->snapshots = next;
     }

@@ -38,7 +38,8 @@ static const struct debug_entry *blamed_variable(const struct machine *machine,
     const struct symbol *symbol = entry->blamed_data == BLAME_RAM
                                       ? firmware_variable_at(machine->firmware, entry->address)
                                       : firmware_function_at(machine->firmware, entry->address);
-    return symbol ? debug_variable_at(&source_map_of(machine->firmware)->info, symbol->address)
+    return symbol ? debug_variable_at(&source_map_of(machine->firmware)->info, symbol->address,
+                                      symbol->name)
                   : NULL;
 }
 

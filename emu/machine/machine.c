@@ -95,6 +95,15 @@ bool machine_set_scene(struct machine *machine, const struct scene *scene, struc
     return true;
 }
 
+void machine_rewind(struct machine *machine)
+{
+    machine->interventions++;
+    machine->type->settle_light(machine);
+    machine->origin = machine_now(machine);
+    machine->type->rewind_stimulus(machine);
+    machine->type->forget_program(machine);
+}
+
 void machine_act(struct machine *machine, const struct action *action)
 {
     machine->interventions++;

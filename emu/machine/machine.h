@@ -88,6 +88,8 @@ struct machine_type {
     void (*forget_program)(struct machine *machine);
     /* The scene is about to change. Light that has fallen so far must stay in the pixels. */
     void (*settle_light)(struct machine *machine);
+    /* Puts the input pins back, and starts the stimulus again from machine.origin. */
+    void (*rewind_stimulus)(struct machine *machine);
     enum machine_stop (*run)(struct machine *machine, uint64_t until);
     /* From a probe: run() returns after this instruction or event. */
     void (*request_stop)(struct machine *machine);
@@ -129,6 +131,7 @@ struct machine {
     const struct usb_client *usb_client;
     uint32_t tap;           /* the one whose frames stop a run */
     bool keeps_charge;      /* for frame.electrons */
+    uint64_t origin;        /* the tick that is time 0 to the scene and the stimulus */
     uint64_t interventions; /* things done to it from outside, which a replay would not repeat */
 
     /* Windows into its state. */
@@ -158,6 +161,10 @@ void machine_load_firmware(struct machine *machine, struct firmware *firmware);
 
 /* Light that has fallen so far stays in the pixels. On an error the old scene stays too. */
 bool machine_set_scene(struct machine *machine, const struct scene *scene, struct error *error);
+
+/* Starts the scene and the stimulus again, and forgets what the program has done wrong. The
+ * machine's own clock runs on. */
+void machine_rewind(struct machine *machine);
 
 /* Both do now what a stimulus entry does at its time. */
 void machine_act(struct machine *machine, const struct action *action);
@@ -197,6 +204,11 @@ static inline uint64_t machine_ticks(const struct machine *machine, double secon
 static inline double machine_seconds(const struct machine *machine, uint64_t ticks)
 {
     return (double)ticks / (double)machine->type->ticks_per_second;
+}
+
+static inline double machine_scene_s(const struct machine *machine, uint64_t tick)
+{
+    return machine_seconds(machine, tick - ticks_min(tick, machine->origin));
 }
 
 static inline double machine_time_s(const struct machine *machine)

@@ -1,4 +1,5 @@
 /* The console: the terminal on the UART pins, and the notes of the hosts and the board. */
+#include "outputs/pseudo_terminal.h"
 #include "session/attachments.h"
 
 #include <poll.h>
@@ -12,6 +13,9 @@ struct console {
     const struct machine *machine;
     struct output serial;
     int input;
+    bool has_pty;
+    bool prints; /* as well as sending to that */
+    struct pseudo_terminal pty;
     char last_note[256];
     uint32_t repeats;
 };
@@ -19,7 +23,10 @@ struct console {
 static void print_serial(void *context, uint8_t byte)
 {
     struct console *console = context;
-    fputc(byte, console->serial.stream);
+    if (console->has_pty)
+        pseudo_terminal_send(&console->pty, byte);
+    if (console->prints)
+        fputc(byte, console->serial.stream);
     if (byte == '\n')
         fflush(console->serial.stream);
 }
@@ -42,11 +49,23 @@ static bool start(void *self, struct session *session, struct error *error)
     probes_add(&session->machine->probes,
                (struct probe){.context = console, .serial = print_serial, .note = print_note});
     const char *path = options_value(session->options, "serial-out");
-    if (!path && session_stdout_is_taken(session)) {
+    const bool wants_pty = options_value(session->options, "serial-pty");
+    if (wants_pty && console->input >= 0)
+        return FAIL(error, "--serial-pty and --serial-stdin would both type; choose one");
+    if (!path && session_stdout_is_taken(session))
         console->serial.stream = stderr;
+    else if (!output_open_stream(&console->serial, path ? path : "-", error))
+        return false;
+    console->prints = path || !wants_pty;
+    console->has_pty = wants_pty;
+    if (!wants_pty)
         return true;
-    }
-    return output_open_stream(&console->serial, path ? path : "-", error);
+    if (!options_value(session->options, "speed"))
+        session->speed = 1;
+    const bool ok =
+        pseudo_terminal_open(&console->pty, path ? NULL : console->serial.stream, error);
+    console->input = console->pty.master;
+    return ok;
 }
 
 static void forward_input(struct console *console, struct machine *machine)
@@ -57,13 +76,15 @@ static void forward_input(struct console *console, struct machine *machine)
     struct action action = {.kind = ACTION_SERIAL, .value = 1};
     if (read(console->input, action.bytes, 1) == 1)
         machine_act(machine, &action);
-    else
+    else if (!console->has_pty) /* which another program may open */
         console->input = -1;
 }
 
 static bool poll_console(void *self, struct session *session, struct error *error)
 {
     struct console *console = self;
+    if (console->has_pty)
+        pseudo_terminal_flush(&console->pty);
     if (!session->held)
         forward_input(console, session->machine);
     return output_flush(&console->serial, error);
@@ -73,6 +94,8 @@ static bool finish(void *self, struct session *session, struct error *error)
 {
     struct console *console = self;
     (void)session;
+    if (console->has_pty)
+        pseudo_terminal_close(&console->pty);
     return console->serial.stream == stderr || output_close(&console->serial, error);
 }
 
@@ -80,6 +103,8 @@ static const struct option_spec options[] = {
     {"serial-out", "FILE", .help = "write firmware's serial output here, not to standard output",
      .role = FILE_WRITTEN},
     {"serial-stdin", NULL, .help = "send standard input to firmware's serial input"},
+    {"serial-pty", NULL,
+     .help = "put the serial port on a pseudo-terminal, for picocom or pyserial"},
     {0},
 };
 

@@ -1,7 +1,8 @@
 /* Cameras in Lua. Whatever the library refuses becomes a Lua error. */
 #include "base/text.h"
-#include "library/camera.h"
+
 #include "script/bindings.h"
+#include "script/observer.h"
 
 #include <string.h>
 
@@ -16,6 +17,7 @@
 struct script_camera {
     struct at76emu *handle;
     enum at76emu_tap tap;
+    struct observed observed;
 };
 
 static const char *const taps[] = {"auto", "usb", "fifo", "adc", "parallel", NULL};
@@ -88,8 +90,10 @@ static int create(lua_State *lua)
     lua_gc(lua, LUA_GCSTEP, CAMERA_KIB);
     struct script_camera *camera = lua_newuserdatauv(lua, sizeof *camera, 0);
     struct error error;
-    *camera =
-        (struct script_camera){at76emu_create(settings, error.message, sizeof error.message), tap};
+    *camera = (struct script_camera){
+        .handle = at76emu_create(settings, error.message, sizeof error.message), .tap = tap};
+    camera->observed = (struct observed){.observer = lua_touserdata(lua, lua_upvalueindex(1)),
+                                         .camera = camera->handle};
     luaL_setmetatable(lua, CAMERA_TYPE);
     if (!camera->handle)
         return raise_error(lua, error.message);
@@ -100,6 +104,8 @@ static int create(lua_State *lua)
 static int destroy(lua_State *lua)
 {
     struct script_camera *camera = luaL_checkudata(lua, 1, CAMERA_TYPE);
+    if (camera->handle)
+        observer_let_go(&camera->observed);
     at76emu_destroy(camera->handle);
     camera->handle = NULL;
     return 0;
@@ -107,7 +113,8 @@ static int destroy(lua_State *lua)
 
 static int load(lua_State *lua)
 {
-    return check(lua, at76emu_load(handle(lua), luaL_optstring(lua, 2, NULL)));
+    check(lua, at76emu_load(handle(lua), luaL_optstring(lua, 2, NULL)));
+    return check(lua, status_of(observer_follow(&self(lua)->observed, &handle(lua)->error)));
 }
 
 static int change_scene(lua_State *lua)
@@ -153,6 +160,49 @@ static int run_to_pin_change(lua_State *lua)
                                                 optional_timeout(lua, 3)));
 }
 
+static int run_to_serial(lua_State *lua)
+{
+    size_t size = 0;
+    const char *text = luaL_checklstring(lua, 2, &size);
+    luaL_argcheck(lua, strlen(text) == size, 2, "the text has a zero byte in it");
+    return check(lua, at76emu_run_to_serial(handle(lua), text, optional_timeout(lua, 3)));
+}
+
+static int serial(lua_State *lua)
+{
+    size_t size = 0;
+    const char *text = at76emu_serial(handle(lua), &size);
+    lua_pushlstring(lua, text, size);
+    return 1;
+}
+
+static int stack_bytes(lua_State *lua)
+{
+    lua_pushinteger(lua, (lua_Integer)at76emu_stack_bytes(handle(lua)));
+    return 1;
+}
+
+/* Gives a number or nil, how many parts there are, and their names if they have any. */
+static int value_part(lua_State *lua)
+{
+    const struct at76emu_value *value = at76emu_value_of(handle(lua), luaL_checkstring(lua, 2));
+    if (!value)
+        return check(lua, AT76EMU_ERROR);
+    if (value->kind == AT76EMU_INTEGER)
+        lua_pushinteger(lua, value->integer);
+    else if (value->kind == AT76EMU_REAL)
+        lua_pushnumber(lua, value->real);
+    else
+        lua_pushnil(lua);
+    lua_pushinteger(lua, (lua_Integer)value->count);
+    lua_newtable(lua);
+    for (size_t i = 0; value->kind == AT76EMU_STRUCT && i < value->count; i++) {
+        lua_pushstring(lua, value->members[i]);
+        lua_rawseti(lua, -2, (lua_Integer)i + 1);
+    }
+    return 3;
+}
+
 static int run_to_exit(lua_State *lua)
 {
     const double timeout_s = optional_timeout(lua, 2);
@@ -162,7 +212,9 @@ static int run_to_exit(lua_State *lua)
         return 1;
     }
     check(lua, status);
-    return raise_error(lua, lua_pushfstring(lua, "the firmware did not exit in %f s", timeout_s));
+    camera_time_out(handle(lua), "the firmware did not exit in %s s",
+                    lua_pushfstring(lua, "%f", timeout_s));
+    return check(lua, AT76EMU_TIMEOUT);
 }
 
 static int latest_frame(lua_State *lua)
@@ -278,13 +330,17 @@ static int diagnostics(lua_State *lua)
         set_string(lua, "advice", entry->advice);
         set_string(lua, "symbol", entry->symbol);
         set_integer(lua, "pc", entry->pc);
+        if (entry->line > 0) {
+            set_string(lua, "file", entry->file);
+            set_integer(lua, "line", entry->line);
+        }
         set_integer(lua, "count", (int64_t)entry->count);
         set_number(lua, "time", entry->time_s);
         lua_rawseti(lua, -2, (lua_Integer)i + 1);
     }
 }
 
-void bind_camera(lua_State *lua)
+void bind_camera(lua_State *lua, struct observer *observer)
 {
     static const luaL_Reg methods[] = {
         {"act", act},
@@ -301,10 +357,14 @@ void bind_camera(lua_State *lua)
         {"run_to", run_to},
         {"run_to_exit", run_to_exit},
         {"run_to_pin_change", run_to_pin_change},
+        {"run_to_serial", run_to_serial},
         {"save", save},
+        {"serial", serial},
         {"skip_frames", skip_frames},
+        {"stack_bytes", stack_bytes},
         {"time", now},
         {"usb_request", usb_request},
+        {"value", value_part},
         {"write", write_value},
         {"write_bytes", write_bytes},
         {0},
@@ -316,5 +376,6 @@ void bind_camera(lua_State *lua)
     luaL_setfuncs(lua, (const luaL_Reg[]){{"__gc", destroy}, {0}}, 0);
     lua_pop(lua, 1);
     lua_setfield(lua, -2, "camera_methods");
-    luaL_setfuncs(lua, (const luaL_Reg[]){{"create_camera", create}, {0}}, 0);
+    lua_pushlightuserdata(lua, observer);
+    luaL_setfuncs(lua, (const luaL_Reg[]){{"create_camera", create}, {0}}, 1);
 }

@@ -9,6 +9,8 @@
 
 #define FRAME_TYPE "frame"
 
+struct observer;
+
 /* A script's own copy of a frame. Values are floats, so that it can hold charge too. */
 struct script_frame {
     uint32_t width;
@@ -24,7 +26,7 @@ static inline uint32_t script_frame_stride(const struct script_frame *frame)
 }
 
 /* Each adds its functions to the table on top of the stack. */
-void bind_camera(lua_State *lua);
+void bind_camera(lua_State *lua, struct observer *observer);
 void bind_frame(lua_State *lua);
 void bind_golden(lua_State *lua);
 

@@ -96,6 +96,22 @@ function native.camera_methods:change_scene(settings)
     change_scene(self, append_settings({}, settings, {}))
 end
 
+local value_part = native.camera_methods.value
+function native.camera_methods:value(expression)
+    local number, count, names = value_part(self, expression)
+    if number then
+        return number
+    end
+    -- A star binds more loosely than what is added here.
+    local stars, operand = expression:match("^([%s*]*)(.*)")
+    expression = operand .. stars:gsub("%s", ""):gsub("%*", "[0]")
+    local parts = {}
+    for i = 1, count do
+        parts[names[i] or i] = self:value(expression .. (names[i] and "." .. names[i] or "[" .. i - 1 .. "]"))
+    end
+    return parts
+end
+
 -- Frames -----------------------------------------------------------------------------------------
 
 local Frame = native.frame_methods

@@ -3,6 +3,7 @@
 #include "base/bundle.h"
 #include "base/text.h"
 #include "script/bindings.h"
+#include "script/observer.h"
 
 #include <errno.h>
 #include <lualib.h>
@@ -24,9 +25,10 @@ struct job {
     const char *test;
     FILE *verdict;
     lua_State *lua;
+    struct observer observer;
 };
 
-static const struct job *running_job; /* for the alarm */
+static struct job *running_job; /* for the alarm */
 
 static bool starts_with(const char *text, const char *start)
 {
@@ -72,14 +74,26 @@ static int locate_error(lua_State *lua)
 }
 
 /* Not a Lua error, which the script could catch. */
+static _Noreturn void fail_at(lua_State *lua, const char *message)
+{
+    fprintf(running_job->verdict, "%c%s", VERDICT_FAILED, push_located(lua, message));
+    if (running_job->observer.session.attached_count > 0)
+        session_detach(&running_job->observer.session);
+    fflush(NULL);
+    _exit(0);
+}
+
+void script_abandon(const char *message)
+{
+    fail_at(running_job->lua, message);
+}
+
 static void report_timeout(lua_State *lua, lua_Debug *call)
 {
     (void)call;
     char message[64];
     snprintf(message, sizeof message, "timed out after %g s", running_job->config->timeout_s);
-    fprintf(running_job->verdict, "%c%s", VERDICT_FAILED, push_located(lua, message));
-    fflush(NULL);
-    _exit(0);
+    fail_at(lua, message);
 }
 
 static void on_alarm(int number)
@@ -92,7 +106,6 @@ static void on_alarm(int number)
 /* The second alarm finds no handler, and ends the process. */
 static void start_alarm(const struct job *job)
 {
-    running_job = job;
     sigaction(
         SIGALRM,
         &(struct sigaction){.sa_handler = on_alarm, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)},
@@ -123,14 +136,14 @@ static int read_text(lua_State *lua)
 }
 
 /* Also moves to the script's folder. */
-static void push_config(lua_State *lua, const struct job *job)
+static void push_config(lua_State *lua, struct job *job)
 {
     const struct script_config *config = job->config;
     const char *slash = strrchr(job->path, '/');
     const char *name = slash ? slash + 1 : job->path;
-    char start[PATH_MAX];
+    char *start = job->observer.folder;
     const char *folder = lua_pushlstring(lua, job->path, (size_t)(name - job->path));
-    if (!getcwd(start, sizeof start) || (slash && chdir(folder) != 0))
+    if (!getcwd(start, PATH_MAX) || (slash && chdir(folder) != 0))
         luaL_error(lua, "%s: %s", job->path, strerror(errno));
 
     lua_newtable(lua);
@@ -154,14 +167,14 @@ static void push_config(lua_State *lua, const struct job *job)
 
 static int run_protected(lua_State *lua)
 {
-    const struct job *job = lua_touserdata(lua, 1);
+    struct job *job = lua_touserdata(lua, 1);
     const struct bundled_file *prelude = bundle_find("script", "prelude", "lua");
     luaL_openlibs(lua);
     if (luaL_loadbuffer(lua, (const char *)prelude->data, prelude->size, "=at76emu") != LUA_OK)
         return lua_error(lua);
     lua_newtable(lua);
     luaL_setfuncs(lua, (const luaL_Reg[]){{"read_text", read_text}, {0}}, 0);
-    bind_camera(lua);
+    bind_camera(lua, &job->observer);
     bind_frame(lua);
     bind_golden(lua);
     push_config(lua, job);
@@ -174,19 +187,29 @@ static int run_protected(lua_State *lua)
 void script_run(const struct script_config *config, const char *path, const char *test,
                 FILE *verdict)
 {
-    struct job job = {config, path, test, verdict, luaL_newstate()};
+    struct job job = {config, path, test, verdict, luaL_newstate(), {.config = config}};
     if (!job.lua) {
         fprintf(verdict, "%cout of memory", VERDICT_FAILED);
         return;
     }
-    start_alarm(&job);
+    running_job = &job;
+    if (config->timeout_s > 0)
+        start_alarm(&job);
     lua_pushcfunction(job.lua, locate_error);
     lua_pushcfunction(job.lua, run_protected);
     lua_pushlightuserdata(job.lua, &job);
     const bool ok = lua_pcall(job.lua, 1, 1, 1) == LUA_OK;
     signal(SIGALRM, SIG_DFL); /* a finaliser can still hang */
-    running_job = NULL;
-    fprintf(verdict, "%c%s", ok ? VERDICT_PASSED : VERDICT_FAILED, lua_tostring(job.lua, -1));
+    const char *said = lua_tostring(job.lua, -1);
+    char *message = strdup(said ? said : "");
     lua_close(job.lua);
+    running_job = NULL;
     alarm(0);
+    const char *complaint = observer_finish(&job.observer);
+    fputc(ok && !complaint ? VERDICT_PASSED : VERDICT_FAILED, verdict);
+    if (!ok || !complaint)
+        fputs(message ? message : "out of memory", verdict);
+    if (complaint)
+        fprintf(verdict, "%s%s", ok ? "" : "\n", complaint);
+    free(message);
 }

@@ -1,15 +1,18 @@
 /* One Lua file in one process: listing its tests, or running one of them. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdio.h>
+#include "options/options.h"
 
 struct script_config {
     const char *firmware;  /* a bundled name, an absolute path, or NULL for the default */
     char *const *settings; /* go before each camera's own */
     const char *artifacts; /* the folder for failed goldens */
     bool update;
-    double timeout_s; /* on the wall clock */
+    double timeout_s; /* on the wall clock; 0 for none */
+    bool is_strict;
+    uint64_t allowed_diagnostics;
+    FILE *coverage_journal;      /* may be NULL */
+    const struct options *tools; /* with --gdb or --vcd; else NULL */
 };
 
 #define VERDICT_PASSED 'P'
@@ -20,3 +23,6 @@ struct script_config {
  * on a timeout the process ends. So call it in a child. */
 void script_run(const struct script_config *config, const char *path, const char *test,
                 FILE *verdict);
+
+/* From inside script_run(): fails the test where it is, and ends the process. */
+_Noreturn void script_abandon(const char *message);

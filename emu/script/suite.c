@@ -77,7 +77,7 @@ static _Noreturn void be_child(const struct script_config *config, const struct 
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (!freopen("/dev/null", "r", stdin) || dup2(fileno(test->output_file), STDOUT_FILENO) < 0 ||
-        dup2(STDOUT_FILENO, STDERR_FILENO) < 0)
+        (!config->tools && dup2(STDOUT_FILENO, STDERR_FILENO) < 0)) /* the debugger's port */
         _exit(EXIT_FAILURE);
     script_run(config, test->path, test->name, test->verdict_file);
     exit(fflush(test->verdict_file) == 0 ? EXIT_SUCCESS : EXIT_FAILURE);
@@ -218,6 +218,9 @@ static bool add_tests_of(struct suite *suite, struct test *file, struct error *e
 bool suite_collect(struct suite *suite, char *const *paths, size_t path_count, struct error *error)
 {
     struct suite files = {.config = suite->config, .jobs = suite->jobs};
+    files.config.is_strict = false; /* a file's own lines run again with each of its tests */
+    files.config.coverage_journal = NULL;
+    files.config.tools = NULL;
     bool ok = true;
     for (size_t i = 0; ok && i < path_count; i++)
         ok = find_files(&files, paths[i], error);

@@ -146,6 +146,31 @@ bool session_start(struct session *session, const struct options *options,
     return false;
 }
 
+bool session_adopt(struct session *session, struct machine *machine, const struct options *options,
+                   const struct attachment *const *attachments, struct error *error)
+{
+    static const volatile sig_atomic_t no_signal = 0;
+    *session = (struct session){.options = options,
+                                .machine = machine,
+                                .caught_signal = &no_signal,
+                                .tick_limit = TICKS_NEVER};
+    return attach(session, attachments, error);
+}
+
+void session_detach(struct session *session)
+{
+    for (size_t i = 0; i < session->attached_count; i++) {
+        const struct attachment *type = session->attached[i].type;
+        void *self = session->attached[i].self;
+        struct error error;
+        probes_remove(&session->machine->probes, self);
+        if (type->finish && !type->finish(self, session, &error))
+            session_fail(session, &error);
+        free(self);
+    }
+    session->attached_count = 0;
+}
+
 void session_fail(struct session *session, const struct error *error)
 {
     if (!session->failed)
@@ -186,15 +211,37 @@ static void take_frame(struct session *session)
         session->stop = SESSION_FRAMES;
 }
 
-static void offer_stop(struct session *session, enum machine_stop stop)
+static bool is_claimed(struct session *session, enum machine_stop stop)
 {
     for (size_t i = 0; i < session->attached_count; i++) {
         const struct attachment *type = session->attached[i].type;
         if (type->claim_stop && type->claim_stop(session->attached[i].self, session, stop))
-            return;
+            return true;
     }
-    if (stop != MACHINE_REQUESTED)
+    return false;
+}
+
+static void offer_stop(struct session *session, enum machine_stop stop)
+{
+    if (!is_claimed(session, stop) && stop != MACHINE_REQUESTED)
         session->stop = stop == MACHINE_EXIT ? SESSION_EXIT : SESSION_FAULT;
+}
+
+enum machine_stop session_run_for_owner(struct session *session, uint64_t until)
+{
+    struct machine *machine = session->machine;
+    for (poll_attachments(session); session->stop == SESSION_RUNNING; poll_attachments(session)) {
+        if (session->held) {
+            wall_clock_sleep(PACED_SLICE_WALL_S);
+            continue;
+        }
+        const uint64_t slice_end = machine_now(machine) + machine_ticks(machine, UNPACED_SLICE_S);
+        const enum machine_stop stop = machine_run(machine, ticks_min(until, slice_end));
+        if (stop == MACHINE_TIME ? until <= slice_end
+                                 : stop < MACHINE_EXIT || !is_claimed(session, stop))
+            return stop;
+    }
+    return MACHINE_TIME;
 }
 
 void session_advance(struct session *session, uint64_t until)

@@ -91,6 +91,15 @@ void session_advance(struct session *session, uint64_t until);
  * A machine that falls behind does not race to catch up. */
 void session_run_for(struct session *session, double wall_s);
 
+/* A session on a machine that another owns and drives. Whatever the first returns, end with
+ * session_detach(). The second stands for machine_run(), and waits while a debugger holds it. */
+bool session_adopt(struct session *session, struct machine *machine, const struct options *options,
+                   const struct attachment *const *attachments, struct error *error);
+enum machine_stop session_run_for_owner(struct session *session, uint64_t until);
+
+/* Finishes the attachments. */
+void session_detach(struct session *session);
+
 /* Ends the run with that error, unless it already has one. */
 void session_fail(struct session *session, const struct error *error);
 

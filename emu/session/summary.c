@@ -97,14 +97,7 @@ int session_finish(struct session *session)
     const bool has_run = session_has_begun(session);
     json_t *summary = session->summary = session->machine ? begin_summary(session) : NULL;
     struct error error;
-    for (size_t i = 0; i < session->attached_count; i++) {
-        const struct attachment *type = session->attached[i].type;
-        void *self = session->attached[i].self;
-        probes_remove(&session->machine->probes, self);
-        if (type->finish && !type->finish(self, session, &error))
-            session_fail(session, &error);
-        free(self);
-    }
+    session_detach(session);
     const char *path = options_value(session->options, "json");
     if (has_run && path && !write_summary(session, summary, path, &error))
         session_fail(session, &error);

@@ -69,7 +69,7 @@ static bool reload_firmware(struct watch *watch, struct session *session, struct
     if (!firmware)
         return false;
     machine_load_firmware(session->machine, firmware);
-    session->machine->type->forget_program(session->machine);
+    machine_rewind(session->machine);
     session->held &= !watch->awaits_firmware;
     watch->awaits_firmware = false;
     return true;

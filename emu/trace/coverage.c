@@ -1,8 +1,7 @@
-/* --coverage: which lines, functions and branches ran, as an lcov tracefile.
- *
- * A line's count is that of its busiest instruction. A branch is a conditional branch or skip of
- * the machine code, with two ways: taken and not taken.
- */
+/* A line's count is that of its busiest instruction. A branch is a conditional branch or skip of
+ * the machine code, with two ways: taken and not taken. */
+#include "trace/coverage.h"
+
 #include "formats/source_map.h"
 #include "session/attachments.h"
 
@@ -18,13 +17,6 @@ struct counted {
     const char *function; /* that begins here, by a name that has no comma in it */
 };
 
-struct coverage {
-
-    uint64_t runs[PROGRAM_SPACE];
-    uint64_t taken[PROGRAM_SPACE];
-    struct counted instructions[PROGRAM_SPACE];
-};
-
 struct tally {
     uint32_t found;
     uint32_t hit;
@@ -35,6 +27,11 @@ static void on_step(void *context, const struct cpu_step *step)
     struct coverage *coverage = context;
     coverage->runs[step->pc] += step->flow != FLOW_INTERRUPT;
     coverage->taken[step->pc] += step->flow == FLOW_BRANCH && step->is_taken;
+}
+
+struct probe coverage_probe(struct coverage *coverage)
+{
+    return (struct probe){.context = coverage, .step = on_step, .sees_calls = true};
 }
 
 static int compare_places(const void *a, const void *b)
@@ -49,18 +46,18 @@ static int compare_places(const void *a, const void *b)
 }
 
 /* Those that have a line, sorted by file and line. */
-static size_t list_instructions(struct coverage *coverage, const struct machine *machine)
+static size_t list_instructions(const struct coverage *coverage, const struct machine_type *type,
+                                struct firmware *firmware, struct counted *instructions)
 {
-    struct firmware *firmware = machine->firmware;
     size_t count = 0;
     for (uint32_t at = 0; at < firmware->program_bytes; at++) {
         const uint16_t pc = (uint16_t)at;
         const struct source_place *place = source_place_at(firmware, pc);
         if (!place->line.path)
             continue;
-        const struct decoded_instruction in = machine->type->decode(firmware->program, pc, NULL, 0);
+        const struct decoded_instruction in = type->decode(firmware->program, pc, NULL, 0);
         const struct symbol *function = firmware_function_at(firmware, pc);
-        coverage->instructions[count++] = (struct counted){
+        instructions[count++] = (struct counted){
             .place = place,
             .runs = coverage->runs[pc],
             .taken = coverage->taken[pc],
@@ -71,7 +68,7 @@ static size_t list_instructions(struct coverage *coverage, const struct machine 
         };
         at += in.bytes - 1;
     }
-    qsort(coverage->instructions, count, sizeof coverage->instructions[0], compare_places);
+    qsort(instructions, count, sizeof *instructions, compare_places);
     return count;
 }
 
@@ -140,16 +137,28 @@ static void write_files(FILE *stream, const struct counted *first, const struct 
     }
 }
 
-static bool check_lines(struct firmware *firmware, struct error *error)
+bool coverage_check(struct firmware *firmware, struct error *error)
 {
     return source_map_of(firmware)->has_lines ||
            FAIL(error, "--coverage needs line numbers; " SOURCE_MAP_ADVICE);
 }
 
+bool coverage_write(const struct coverage *coverage, const struct machine_type *type,
+                    struct firmware *firmware, FILE *stream, struct error *error)
+{
+    struct counted *instructions = allocate(firmware->program_bytes * sizeof *instructions, error);
+    if (!instructions)
+        return false;
+    write_files(stream, instructions,
+                instructions + list_instructions(coverage, type, firmware, instructions));
+    free(instructions);
+    return true;
+}
+
 static bool start(void *self, struct session *session, struct error *error)
 {
-    probes_add(&session->machine->probes, (struct probe){.context = self, .step = on_step});
-    return check_lines(session->machine->firmware, error);
+    probes_add(&session->machine->probes, coverage_probe(self));
+    return coverage_check(session->machine->firmware, error);
 }
 
 static bool finish(void *self, struct session *session, struct error *error)
@@ -158,12 +167,12 @@ static bool finish(void *self, struct session *session, struct error *error)
     struct output output;
     if (!session_has_begun(session))
         return true;
-    if (!check_lines(session->machine->firmware, error) ||
+    if (!coverage_check(session->machine->firmware, error) ||
         !output_open_replacing(&output, options_value(session->options, "coverage"), error))
         return false;
-    write_files(output.stream, coverage->instructions,
-                coverage->instructions + list_instructions(coverage, session->machine));
-    return output_close(&output, error);
+    const bool ok = coverage_write(coverage, session->machine->type, session->machine->firmware,
+                                   output.stream, error);
+    return output_close(&output, error) && ok;
 }
 
 static const struct option_spec options[] = {

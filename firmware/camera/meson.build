@@ -3,9 +3,9 @@ firmware_programs += {
     'sources': [
       files('pump.S'),  # first, so that its aligned tables waste the least RAM
       files('controls.c', 'descriptors.c', 'exposure.c', 'main.c', 'scan.c', 'tuning.c'),
-      usb_source,
     ],
+    'sdk': 'usb.c',
     'headers': files('controls.h', 'exposure.h', 'pump.h', 'scan.h', 'tuning.h', 'video.h'),
-    'flags': ['-mcall-prologues', '-fshort-enums', '-Wl,--print-memory-usage'],
+    'flags': ['-mcall-prologues', '-fshort-enums'],
   },
 }

@@ -1,9 +1,9 @@
 firmware_programs += {
-  'hello': {'sources': [files('hello.c'), serial_source]},
+  'hello': {'sources': files('hello.c'), 'sdk': 'serial.c'},
   'lcd_counter': {'sources': files('lcd_counter.c')},
   'parallel_camera': {'sources': files('parallel_camera.c')},
   'still_camera': {'sources': files('still_camera.c')},
   'still_mode': {'sources': files('still_mode.c')},
-  'usb_button': {'sources': [files('usb_button.c'), usb_source]},
+  'usb_button': {'sources': files('usb_button.c'), 'sdk': 'usb.c'},
   'viewfinder': {'sources': files('viewfinder.c')},
 }

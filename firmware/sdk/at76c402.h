@@ -12,6 +12,12 @@
 #define F_CPU 12000000UL
 #endif
 
+#ifdef __cplusplus
+#define AT76_EXTERN extern "C"
+#else
+#define AT76_EXTERN extern
+#endif
+
 /* The lit 300 x 300 pixels; the rest of the 108 triplets by 310 rows is shielded. */
 #define FIRST_LIT_TRIPLET 4
 #define LAST_LIT_TRIPLET 103
@@ -26,16 +32,21 @@
 #define ECR_BULK 2
 #define ECR_INTERRUPT 3
 
-/* Writing these as 1 leaves them alone, so CSRn = CSR_KEEP & ~CSR_RX_OUT clears only that one. */
+/* The four event flags: writing 1 leaves one alone, and 0 clears it. CSR_FORCE_STALL, CSR_DATA_END
+ * and CSR_CONTROL_READ take whatever is written, so every write must repeat those that are to stay:
+ *
+ *   CSR0 = (CSR_KEEP & ~CSR_RX_OUT) | (CSR0 & CSR_CONTROLS);   clears CSR_RX_OUT, and nothing else
+ */
 #define CSR_KEEP (CSR_TX_COMPLETE | CSR_RX_OUT | CSR_RX_SETUP | CSR_STALL_SENT)
+#define CSR_CONTROLS (CSR_FORCE_STALL | CSR_DATA_END | CSR_CONTROL_READ)
 
 /* ISR(USB_VECTOR) { ... }. Requests are levels: a handler must remove the cause. */
 #define USB_VECTOR __vector_1
 #define SUSPEND_RESUME_VECTOR __vector_2
 #define PARALLEL_VECTOR __vector_5
 #define EXTERNAL_VECTOR __vector_6
-#define ISR(vector)                                  \
-    void vector(void) __attribute__((signal, used)); \
+#define ISR(vector)                                              \
+    AT76_EXTERN void vector(void) __attribute__((signal, used)); \
     void vector(void)
 
 #define sei() __asm__ volatile("sei" ::: "memory")
@@ -45,7 +56,7 @@
 #define sleep_until_interrupt() __asm__ volatile("sei\n\tsleep" ::: "memory")
 
 /* Exact, for constant arguments. The chip has no timer. */
-void __builtin_avr_delay_cycles(unsigned long cycles);
+AT76_EXTERN void __builtin_avr_delay_cycles(unsigned long cycles);
 #define delay_cycles(cycles) __builtin_avr_delay_cycles(cycles)
 #define delay_us(us) delay_cycles((F_CPU / 1000000UL) * (us))
 #define delay_ms(ms) delay_cycles((F_CPU / 1000UL) * (ms))

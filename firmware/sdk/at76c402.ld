@@ -20,12 +20,17 @@ SECTIONS
         __ctors_start = .;
         KEEP(*(.ctors))
         __ctors_end = .;
+        __dtors_start = .;
+        KEEP(*(.dtors))
+        __dtors_end = .;
         /* Start-up falls through these in order; libgcc adds .data and .bss set-up to .init4. */
         KEEP(*(SORT(.init[0-9])))
         *(.text .text.*)
         . = ALIGN(2);
         KEEP(*(.fini9))
-        KEEP(*(.fini[1-8]))
+        KEEP(*(.fini[7-8]))
+        KEEP(*(.fini6)) /* destructors */
+        KEEP(*(.fini[1-5]))
         KEEP(*(.fini0))
     } > program
 

@@ -11,6 +11,10 @@
 #define SERIAL_BAUD 115200UL
 #endif
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Raises TX to its idle level, and makes the port stdout and stdin. */
 void serial_start(void);
 
@@ -19,5 +23,9 @@ void serial_write(uint8_t byte);
 
 /* Waits for a byte. One that starts while nobody waits is lost or garbled. */
 uint8_t serial_read(void);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

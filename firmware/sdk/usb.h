@@ -29,6 +29,10 @@ struct usb_setup {
     uint16_t length;
 };
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Enables endpoint 0, which makes a host plug in. */
 void usb_start(void);
 
@@ -56,5 +60,9 @@ void usb_endpoint_was_reset(uint8_t endpoint);
 /* A class or vendor request. `data` has USB_REQUEST_DATA_BYTES: it holds what the host sent, or
  * takes the answer. Returns the answer's length (0 for a write), or -1 to stall. */
 int8_t usb_request(const struct usb_setup *setup, uint8_t *data);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

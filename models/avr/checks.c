@@ -127,6 +127,8 @@ static void check_return(const struct cpu *cpu, bool is_reti)
             cpu_blame(cpu, DIAG_MISSING_RETI, 0);
         return;
     }
+    if (at + 1 == state->evidence.poked_address)
+        return;
     const uint16_t word = stacked_word(state, at);
     const bool is_damaged = tag_at(state, at) > RAM_DATA || tag_at(state, at + 1) > RAM_DATA;
     if (!is_no_code(cpu, word) &&
@@ -157,7 +159,7 @@ void check_flow(struct cpu *cpu, struct instruction in)
     if (in.operation == OP_ICALL || in.operation == OP_IJMP)
         check_indirect(cpu, in.operation == OP_ICALL);
     else if ((in.operation == OP_CALL || in.operation == OP_RCALL) &&
-             divides_by_zero(cpu, in.k / 2U))
+             divides_by_zero(cpu, in.k / 2U) && !cpu->map.divisor_bytes[cpu->state->pc / 2])
         cpu_blame(cpu, DIAG_DIVISION_BY_ZERO, 0);
     else if (in.operation == OP_RET || in.operation == OP_RETI)
         check_return(cpu, in.operation == OP_RETI);

@@ -177,6 +177,8 @@ void cpu_poke(struct cpu_state *state, uint16_t address, uint8_t value)
         return;
     }
     state->data[address] = value;
-    if (address >= RAM_START && address < RAM_END)
+    if (address >= RAM_START && address < RAM_END) {
         state->ram_tags[address - RAM_START] = RAM_DATA;
+        state->evidence.poked_address = address;
+    }
 }

@@ -19,7 +19,7 @@ enum code_mark {
 
 struct program_map {
     uint8_t marks[PROGRAM_WORDS];
-    uint8_t divisor_bytes[PROGRAM_WORDS]; /* where one of libgcc's divisions starts */
+    uint8_t divisor_bytes[PROGRAM_WORDS]; /* inside libgcc's divisions; else 0 */
     uint16_t variables[RAM_BYTES];        /* the start of the one that has this byte, or 0 */
     bool is_near_an_end[RAM_BYTES];
     bool has_exit;

@@ -56,6 +56,7 @@ struct probe {
     bool (*fetch)(void *context, uint16_t pc);
     void (*access)(void *context, const struct cpu_access *access);
     void (*step)(void *context, const struct cpu_step *step);
+    bool sees_calls; /* also the functions that a test calls, for which time stands still */
 };
 
 struct probes {

@@ -13,6 +13,7 @@ BUILD = Path(os.environ.get("AT76EMU_BUILD", SOURCE / "build"))
 PROGRAM = os.environ.get("AT76EMU", str(BUILD / "at76emu"))
 SDK = SOURCE / "firmware" / "sdk"
 PROGRAM_ON_PATH = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
+DEBIAN_PYTHON = "/usr/bin/python3"  # the one that sees python3-* packages
 HAS_WINDOW = os.environ.get("AT76EMU_HAS_WINDOW", "1") == "1"
 
 

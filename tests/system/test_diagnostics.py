@@ -4,6 +4,7 @@ import re
 
 from background import BackgroundTest
 from harness import SOURCE, settings
+from mistakes import MISTAKES
 
 LCD = settings("lcd.fitted=on", "lcd.common_pin=7")
 FLASH = settings("memory.kind=dataflash")
@@ -83,6 +84,42 @@ FAULTS = {
         }""",
         *("20", "10", LCD),
     ),
+    "wild-jump": (
+        "void (*volatile f)(void) = X;\nif (!GAINR++) f(); /* here */\ndelay_ms(1);",
+        *("0", "faulty", []),
+    ),
+    "halt": ("if (X) { cli(); /* here */\nfor (;;) {} }", "!GPIO", "GPIO", []),
+    "null-pointer": ("uint8_t *volatile p = X;\np[2] = 1; /* here */", "0", "(void *)0x900", []),
+    "division-by-zero": ("volatile long d = X;\nGPIO = 100000 / d; /* here */", "0", "256", []),
+    "buffer-overrun": (
+        """static volatile uint8_t table[8];
+        for (uint8_t i = GPIO; i < X; i++)
+            table[i] = i; /* here */""",
+        *("9", "8", []),
+    ),
+    "value-range": ("GAINR = X; /* here */", "64", "63", []),
+    "flash-range": (
+        "FL_CMD_OP = 0x54;\nFL_CMD_ADR2 = 1;\nFL_CMD_ADR3 = X;\n"
+        "FL_CMD_STAT = FL_STAT_START; /* here */",
+        *("8", "7", FLASH),
+    ),
+    "flash-overwrite": (
+        "FL_CMD_OP = 0x83;\nFL_CMD_ADR2 = X << 1;\nFL_CMD_STAT = FL_STAT_START; /* here */\n"
+        "delay_ms(1);",
+        *("0", "32", FLASH),
+    ),
+    "floating-pin": (
+        "GPIO_DIR = X;\nGPIO = 2; /* here */\ndelay_ms(200);",
+        *("0xFF", "0xFD", settings("board.shutter=gpio1")),
+    ),
+    "serial-framing": (
+        """for (uint32_t bits = 0x2AAUL << 11 | 0x2AA << 1 | 1; bits; bits >>= 1) {
+            UART = bits & 1; /* here */
+            delay_cycles(12000000 / X - 14);
+        }
+        delay_ms(1);""",
+        *("9600", "115200", []),
+    ),
 }
 
 REPEATED = """
@@ -118,10 +155,11 @@ class Diagnostics(BackgroundTest):
 
     def test_every_id_has_a_faulty_firmware_and_a_row_in_the_manual(self):
         table = (SOURCE / "models/at76c402/diagnostic_kinds.c").read_text()
-        ids = set(re.findall(r'\[DIAG_\w+\] = \{"([a-z-]+)"', table)) - {"none"}
-        self.assertEqual(set(FAULTS), ids)
+        ids = set(re.findall(r'\[DIAG_\w+\] =\s+\{"([a-z-]+)"', table)) - {"none"}
+        planted = {name for name in ids for m in MISTAKES.values() if name in (m.said or "")}
+        self.assertEqual(set(FAULTS) | planted, ids)
         manual = (SOURCE / "docs/debugging.md").read_text()
-        self.assertLessEqual(ids, set(re.findall(r"^\| `([a-z-]+)` \|", manual, re.M)))
+        self.assertLessEqual(ids, set(re.findall(r"^\| `([a-z-]+)` [|*]", manual, re.M)))
 
     def test_reported_once_a_place_with_a_count_and_the_inlined_function(self):
         summary = self.run_headless(self.compile(REPEATED))

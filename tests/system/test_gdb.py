@@ -57,9 +57,9 @@ class GdbTest(BackgroundTest):
     def counter(self, pause_ms=1, status=0):
         return self.compile(COUNTER, "-Og", f"-DPAUSE={pause_ms}", f"-DSTATUS={status}")
 
-    def gdb(self, *commands, elf="test.elf"):
+    def gdb(self, *commands, elf="test.elf", target="remote"):
         """Returns each command's output."""
-        script = [f"target remote 127.0.0.1:{self.port}"]
+        script = [f"target {target} 127.0.0.1:{self.port}"]
         for command in commands:
             script += [r"echo \n@@\n", command]
         options = [word for line in script for word in ("-ex", line)]
@@ -306,7 +306,7 @@ class Backwards(GdbTest):
             *("ignore 1 19", "reverse-continue", "reverse-stepi 5", "delete"),
             ("monitor time", "in the past"),
             ("reverse-continue", "No more"),
-            ("continue", "exited normally"),
+            ("continue", "all of its --frames.*terminated with signal SIGALRM"),
             elf=BUILD / "firmware/camera.elf",
         )
         debugged = self.summary_at_end()

@@ -1,5 +1,7 @@
 """What `meson install` puts in place, used from there. test_library.py covers the library."""
 
+import re
+
 from harness import BUILD, EmulatorTest
 
 
@@ -22,6 +24,13 @@ class Installation(EmulatorTest):
         self.tool("make", "-C", self.share / "at76emu/sdk")
         self.frame(self.share / "at76emu/sdk/firmware.elf", "flat")
         self.assertGreater(self.picture("f.pgm").mean(), 50)
+
+    def test_the_manuals_links_and_the_examples_sources_are_there(self):
+        manual = self.share / "doc/at76emu"
+        self.assertTrue((manual / "firmware/examples/hello.c").is_file())
+        for page in manual.glob("**/*.md"):
+            for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text()):
+                self.assertTrue((page.parent / link).exists(), f"{page}: {link}")
 
     def test_the_man_page_has_every_command(self):
         page = self.tool("man", "--warnings", "-l", self.share / "man/man1/at76emu.1")

@@ -1,14 +1,27 @@
 """`at76emu sdk` and --watch."""
 
 import json
+import re
 import signal
 
 from background import BackgroundTest
-from harness import SDK
+from harness import SDK, SOURCE, settings
 
 SPEAKER = """
 #include "serial.h"
 int main(void) { serial_start(); puts(TEXT); TG_STAT_AVR_RD = 0; }
+"""
+
+CPP = """
+#include "at76c402.h"
+#include "serial.h"
+#include "usb.h"
+static volatile bool seen;
+struct Life { Life() { serial_start(); puts("built"); } ~Life() { puts("gone"); } } life;
+struct Left { __attribute__((noinline)) void poll() { while (!seen) {} } };
+struct Right { __attribute__((noinline)) void poll() { GPIO = *(volatile char *)0x100; } };
+ISR(EXTERNAL_VECTOR) { seen = true; }
+int main() { sei(); Left().poll(); Right().poll(); delay_ms(2); puts("seen"); }
 """
 
 
@@ -35,6 +48,51 @@ class Project(BackgroundTest):
             int main(void) { return f(); }""")
         self.tool("make", "-C", "p")
         self.assertEqual(self.run_headless("p/firmware.hex", status=1)["exit_code"], 7)
+
+    def test_every_bundled_program_starts_a_project_that_is_the_same_program(self):
+        for name in ["camera", *(path.stem for path in (SOURCE / "firmware/examples").glob("*.c"))]:
+            with self.subTest(name):
+                self.at76emu("sdk", name + "_project", "--from", name)
+                self.assertEqual(self.tool("make", "-C", name + "_project").stderr, "")
+                mode = settings("board.mode=parallel") if "parallel" in name else []
+                runs = [
+                    self.run_headless(firmware, "--strict", "--time", "250ms", *mode)
+                    for firmware in (name, name + "_project/firmware.elf")
+                ]
+                self.assertEqual(*[(run["frames"], run["stdout"], run["usb"]["state"]) for run in runs])
+        self.assert_refused(["sdk", "p", "--from", "camra"], "--from", "camera")
+
+    def test_cpp_handlers_serial_constructors_destructors_and_names(self):
+        self.at76emu("sdk", ".")
+        (self.folder / "main.c").unlink()
+        self.write("main.cpp", CPP)
+        self.assertEqual(self.tool("make").stderr, "")
+        summary = self.run_headless(
+            *("firmware.elf", "--profile", "profile", "--instruction-log", "trace"),
+            *settings("stimulus.50ms=int high", "stimulus.51ms=int low"),
+        )
+        self.assertEqual(summary["stdout"], "built\nseen\ngone\n")
+        self.assertEqual([entry["symbol"] for entry in summary["diagnostics"]], ["Right::poll()"])
+        for name in ("profile", "trace"):
+            self.assertLessEqual({b"Left::poll()", b"Right::poll()"}, set(re.findall(rb"\w+::poll\(\)", self.read(name))))
+
+    def test_clang_and_compressed_debug_sections_give_lines(self):
+        self.write("stray.c", "static char peek(void)\n{\n    return *(volatile char *)0x100;\n}\nint main(void) { return peek(); }")
+        for compiler, packing in (
+            ("clang --target=avr -w -g -O2", "none"),
+            ("clang --target=avr -w -gdwarf-2 -O2", "zlib"),
+            ("avr-gcc -gdwarf-2 -O2", "zlib"),
+            ("avr-gcc -gdwarf-2 -O2", "zlib-gnu"),
+        ):
+            self.tool(*compiler.split(), "-mmcu=avr3", "-c", "stray.c")
+            self.tool("avr-objcopy", f"--compress-debug-sections={packing}", self.compile("", "stray.o"))
+            (entry,) = self.run_headless("test.elf")["diagnostics"]
+            self.assertEqual([(at["symbol"], at["line"]) for at in entry["stack"]], [("peek", 3), ("main", 5)], compiler)
+
+    def test_the_manuals_way_to_clear_one_flag_of_a_csr(self):
+        (statement,) = re.findall(r"`(CSR0 = \(CSR_KEEP.*?)`", (SOURCE / "docs/firmware.md").read_text())
+        source = f"int main(void) {{ ECR0 = ECR_ENABLE; CSR0 = 0xF0; {statement}; return CSR0 != 0xF0; }}"
+        self.run_headless(self.compile(source))
 
     def test_never_overwrites(self):
         self.write("mine/main.c", "precious")
@@ -84,3 +142,23 @@ class Watch(BackgroundTest):
     def test_refusals(self):
         self.assert_refused(["--headless", "--watch"], "--watch", "bundled")
         self.assert_refused([self.build("x"), "--headless", "--watch", "--profile", "p"], "--profile")
+
+    def test_each_build_sees_the_scene_and_the_stimulus_from_their_start(self):
+        source = """#include "serial.h"
+            int main(void) {
+                serial_start();
+                uint16_t waited = 0, sum = 0;
+                for (; !(GPIO & 1); waited++) delay_ms(1);
+                set_window(4, 103, 100, 100);
+                TG_CMD = TG_CMD_FRAME_RESET;
+                delay_ms(5);
+                TG_CMD = TG_CMD_START | TG_CMD_READ_LINE;
+                wait_for_line();
+                for (int x = 0; x < 300; x++) sum = 3 * sum + IMGBUF_PREFETCH;
+                printf("build %d: %u %u\\n", BUILD, waited, sum);
+            }"""
+        elf = self.compile(source, "-DBUILD=1", SDK / "serial.c")
+        self.launch(elf, "--watch", "--scene", "fan", "--ideal", *settings("stimulus.70ms=gpio0 high"))
+        first = self.wait_for_log(r"build 1: (.*)\n")[1]
+        self.compile(source, "-DBUILD=2", SDK / "serial.c")
+        self.assertEqual(self.wait_for_log(r"build 2: (.*)\n")[1], first)

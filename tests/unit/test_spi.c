@@ -125,7 +125,10 @@ START_TEST(programming_erases_first_or_only_clears_bits)
     ASSERT_NEAR(wait_while(1), 10000, 1.5);
     ck_assert_mem_eq(page(2047), data, 264);
     ck_assert_uint_eq(page(2046)[263], 0xFF);
-    ck_assert_uint_eq(at76_of(machine)->chip.state.diagnostics.count, 0);
+    const struct diagnostic_log *log =
+        machine->diagnostics; /* only for the page that was not erased */
+    ck_assert(log->count == 1 && log->entries[0].id == DIAG_FLASH_OVERWRITE &&
+              log->entries[0].count == 1);
 }
 END_TEST
 

@@ -157,6 +157,7 @@ const struct machine_type at76c402_machine = {
     .load = load,
     .forget_program = forget_program,
     .settle_light = settle_light,
+    .rewind_stimulus = at76_rewind_stimulus,
     .run = at76_run,
     .request_stop = request_stop,
     .act = at76_act,

@@ -16,16 +16,27 @@ static void arm_stimulus(struct at76 *at76)
     const struct stimulus *stimulus = &at76->settings->common.stimulus;
     const uint32_t next = at76->world.board.next_stimulus;
     if (next < stimulus->count)
-        chip_schedule(&at76->chip, EVENT_STIMULUS, stimulus->entries[next].tick);
+        chip_schedule(&at76->chip, EVENT_STIMULUS,
+                      at76->machine->origin + stimulus->entries[next].tick);
 }
 
-void board_power_on(struct at76 *at76)
+void at76_rewind_stimulus(struct machine *machine)
 {
+    struct at76 *at76 = at76_of(machine);
     const struct board_config *config = &at76->settings->board;
     for (uint32_t pin = 0; pin < 8; pin++)
         chip_drive_pin(&at76->chip, (enum chip_pin)pin, (config->gpio_inputs >> pin) & 1);
     chip_drive_pin(&at76->chip, PIN_UART_RX, config->baud > 0);
+    chip_drive_pin(&at76->chip, PIN_INT, false);
+    chip_drive_pin(&at76->chip, PIN_EE_PRGM, true);
+    at76->world.board.sender = (struct serial_sender){0};
+    at76->world.board.next_stimulus = 0;
     arm_stimulus(at76);
+}
+
+void board_power_on(struct at76 *at76)
+{
+    at76_rewind_stimulus(at76->machine);
     chip_schedule(&at76->chip, EVENT_CHECK, CHECK_TICKS);
 }
 

@@ -67,7 +67,7 @@ static struct call_core *create_core(struct chip *chip)
         return NULL;
     }
     core->chip = chip;
-    probes_add(&core->probes, (struct probe){.context = core, .fetch = stop_on_return});
+
     return core;
 }
 
@@ -100,6 +100,16 @@ static void borrow_memories(struct call_core *core)
     core->cpu.map.marks[PROGRAM_WORDS - 1] |= CODE_MAIN; /* the call seems to come from there */
     state->now = 0;
     cpu_release(&core->cpu);
+}
+
+static void borrow_probes(struct call_core *core, const struct probes *probes)
+{
+    core->probes = (struct probes){0};
+    probes_add(&core->probes, (struct probe){.context = core, .fetch = stop_on_return});
+    for (uint32_t i = 0; i < probes->count; i++) {
+        if (probes->list[i].sees_calls)
+            probes_add(&core->probes, probes->list[i]);
+    }
 }
 
 static void store(struct cpu_state *state, uint32_t address, uint64_t bits, uint32_t size)
@@ -171,6 +181,7 @@ enum at76emu_status at76_call(struct machine *machine, const struct prototype *p
         return AT76EMU_ERROR;
     }
     borrow_memories(core);
+    borrow_probes(core, &machine->probes);
     pass_arguments(core, prototype, arguments, sp);
     core->state.pc = address & PC_MASK;
     cpu_run(&core->cpu, CYCLE_LIMIT);
@@ -180,6 +191,8 @@ enum at76emu_status at76_call(struct machine *machine, const struct prototype *p
     /* All but the call's own stack. */
     copy_ram(owner, &core->state, RAM_START, core->state.lowest_sp + 1U);
     copy_ram(owner, &core->state, sp + 1, RAM_END);
+    owner->lowest_sp =
+        core->state.lowest_sp < owner->lowest_sp ? core->state.lowest_sp : owner->lowest_sp;
     const uint8_t *returned =
         core->state.data + ARGUMENT_REGISTERS_END - registers_for(prototype->result);
     uint64_t bits = 0;

@@ -25,15 +25,15 @@ static void map_variable(struct program_map *map, const struct symbol *symbol)
 
 static void map_code(struct program_map *map, const struct symbol *symbol)
 {
-    static const char *const divisions[] = {"__udivmodqi4", "__udivmodhi4", "__udivmodpsi4",
-                                            "__udivmodsi4"};
+    static const char *const divisions[] = {"divmodqi4", "divmodhi4", "divmodpsi4", "divmodsi4"};
     mark(map, symbol->address, symbol->size, symbol->is_constant ? CODE_DATA : CODE_FUNCTION);
     mark(map, symbol->address, !symbol->is_constant, CODE_LABEL);
     if (strcmp(symbol->name, "main") == 0)
         mark(map, symbol->address, symbol->size, CODE_MAIN);
-    for (size_t i = 0; i < COUNT_OF(divisions); i++) {
-        if (strcmp(symbol->name, divisions[i]) == 0)
-            map->divisor_bytes[symbol->address / 2] = (uint8_t)(i + 1);
+    const char *name = symbol->name + strspn(symbol->name, "_u");
+    for (size_t i = 0; i < COUNT_OF(divisions) && symbol->name[0] == '_'; i++) {
+        if (strcmp(name, divisions[i]) == 0 && symbol->address + symbol->size <= PROGRAM_BYTES)
+            memset(map->divisor_bytes + symbol->address / 2, (int)i + 1, symbol->size / 2);
     }
 }
 

@@ -22,8 +22,8 @@ static void on_expose(void *context, uint32_t lit_row, uint64_t from_tick, uint6
     if (at76->world.board.shutter_closed)
         memset(light, 0, sizeof *light);
     else
-        renderer_expose(at76->machine->renderer, lit_row, ticks_to_seconds(from_tick),
-                        ticks_to_seconds(to_tick), led, light);
+        renderer_expose(at76->machine->renderer, lit_row, machine_scene_s(at76->machine, from_tick),
+                        machine_scene_s(at76->machine, to_tick), led, light);
 }
 
 static void catch_up_usb(void *context)

@@ -114,6 +114,7 @@ bool at76_power_on(struct machine *machine);
 void at76_power_off(struct machine *machine);
 enum machine_stop at76_run(struct machine *machine, uint64_t until);
 void at76_act(struct machine *machine, const struct action *action);
+void at76_rewind_stimulus(struct machine *machine);
 bool at76_takes_serial_byte(const struct machine *machine);
 uint32_t at76_auto_tap(const struct machine *machine);
 const struct frame *at76_frame(struct machine *machine, uint32_t tap);

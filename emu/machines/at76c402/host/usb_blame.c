@@ -106,7 +106,9 @@ void usb_blame_request(const struct usb_host *host, const struct host_link *link
                        const char *request, const char *what)
 {
     struct chip *chip = link->chip;
-    if (is_hosts_fault(host, &host->pipes[0]) && !cause_of_silence(host, chip).text)
+    const bool has_asked_for_host = chip_last_writer(chip, REG_ECR0) && !chip->state.reset_causes;
+    if (!has_asked_for_host ||
+        (is_hosts_fault(host, &host->pipes[0]) && !cause_of_silence(host, chip).text))
         return;
     const struct cause cause = cause_of_failure(host, chip);
     const uint16_t pc = cause.culprit ? chip_last_writer(chip, cause.culprit) : chip->state.cpu.pc;

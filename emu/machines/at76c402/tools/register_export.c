@@ -1,7 +1,7 @@
-/* Build tool: writes the register table to standard output, as the firmware SDK's header or as the
- * manual's reference.
+/* Build tool: writes the register table to standard output, as the firmware SDK's header, as
+ * macros for GDB or as the manual's reference.
  *
- *   register_export header|markdown
+ *   register_export header|gdb|markdown
  */
 #include "at76c402/registers.h"
 #include "avr/memory_map.h"
@@ -68,6 +68,21 @@ static void write_header(void)
     puts("\n#endif");
 }
 
+static void write_gdb_macros(void)
+{
+    puts("# The AT76C402's registers and fields, for avr-gdb's expressions. "
+         "SPDX-License-Identifier: MIT");
+    const struct register_info *info = NULL;
+    for (size_t i = 0; (info = register_by_index(&chip_registers, i)); i++)
+        printf("macro define %s (*(volatile unsigned char *)0x80%04X)\n", info->name,
+               info->address);
+    for (size_t i = 0; i < chip_registers.field_count; i++) {
+        const struct register_field *field = &chip_registers.fields[i];
+        printf("macro define %s_%s 0x%02X\n", field->group, field->name,
+               register_field_mask(field));
+    }
+}
+
 static void write_field_table(const struct register_info *first)
 {
     const char *separator = "\n## ";
@@ -107,10 +122,12 @@ int main(int argc, char **argv)
 {
     if (argc == 2 && strcmp(argv[1], "header") == 0) {
         write_header();
+    } else if (argc == 2 && strcmp(argv[1], "gdb") == 0) {
+        write_gdb_macros();
     } else if (argc == 2 && strcmp(argv[1], "markdown") == 0) {
         write_markdown();
     } else {
-        fputs("usage: register_export header|markdown\n", stderr);
+        fputs("usage: register_export header|gdb|markdown\n", stderr);
         return 2;
     }
     return fflush(stdout) != 0;

@@ -102,8 +102,9 @@ void panes_mean_light(const struct panes *panes, uint64_t from_tick, uint64_t to
                       float lux[CHANNEL_COUNT])
 {
     to_tick += to_tick == from_tick;
-    renderer_illumination(panes->machine->renderer, ticks_to_seconds(from_tick),
-                          ticks_to_seconds(to_tick), mean_led(panes, from_tick, to_tick), lux);
+    renderer_illumination(panes->machine->renderer, machine_scene_s(panes->machine, from_tick),
+                          machine_scene_s(panes->machine, to_tick),
+                          mean_led(panes, from_tick, to_tick), lux);
     for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
         lux[channel] /= (float)ticks_to_seconds(to_tick - from_tick);
 }
@@ -125,7 +126,8 @@ void panes_draw_scene(struct panes *panes, uint64_t tick, uint64_t from_tick, ui
     const float white = fmaxf((float)usual_lux, brightest / BRIGHTEST_SCENE);
     for (uint32_t row = 0; row < LIT_ROWS; row++) {
         struct row_light light;
-        renderer_glance(panes->machine->renderer, row, ticks_to_seconds(tick), &light);
+        renderer_glance(panes->machine->renderer, row, machine_scene_s(panes->machine, tick),
+                        &light);
         uint16_t *out = pixel_at(&panes->rasters[PANE_SCENE], 0, SCENE_ROW_HEIGHT * row);
         for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++) {
             const float gain = lux[channel] / white;
@@ -141,8 +143,9 @@ static void expose(void *context, uint32_t lit_row, uint64_t from_tick, uint64_t
                    struct row_light *light)
 {
     const struct panes *panes = context;
-    renderer_expose(panes->machine->renderer, lit_row, ticks_to_seconds(from_tick),
-                    ticks_to_seconds(to_tick), mean_led(panes, from_tick, to_tick), light);
+    renderer_expose(panes->machine->renderer, lit_row, machine_scene_s(panes->machine, from_tick),
+                    machine_scene_s(panes->machine, to_tick), mean_led(panes, from_tick, to_tick),
+                    light);
 }
 
 /* The array column at which a frame starts, if it is a raw pass over the window, or over the lit
