@@ -2,7 +2,7 @@
 # no JSON and no SDL.
 core_sources = []
 core_dependencies = [models, cc.find_library('dwarf'), cc.find_library('iberty')]
-foreach name : ['cfitsio', 'inih',  'libelf', 'libexif', 'libjpeg', 'libpng']
+foreach name : ['cfitsio', 'inih', 'lcms2',  'libelf', 'libexif', 'libjpeg', 'libpng']
   core_dependencies += dependency(name, include_type: 'system')
 endforeach
 program_sources = []

@@ -7,6 +7,7 @@ scene_files = files(
   'flat.ini',
   'flicker.ini',
   'jello.ini',
+  'lens.ini',
   'posts.ini',
   'propeller.ini',
   'pwm.ini',

@@ -7,8 +7,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+static bool is_too_large(size_t size_limit, struct error *error)
+{
+    return FAIL(error, "larger than the limit of %zu bytes", size_limit);
+}
+
 static bool read_stream(FILE *stream, size_t size_limit, struct bytes *bytes, struct error *error)
 {
+    struct stat status;
+    if (fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) &&
+        (uint64_t)status.st_size > size_limit)
+        return is_too_large(size_limit, error);
     for (size_t capacity = 1 << 16;; capacity *= 2) {
         uint8_t *grown = realloc(bytes->data, capacity + 1);
         if (!grown)
@@ -19,10 +28,45 @@ static bool read_stream(FILE *stream, size_t size_limit, struct bytes *bytes, st
         if (ferror(stream))
             return FAIL(error, "cannot read: %s", strerror(errno));
         if (bytes->size > size_limit)
-            return FAIL(error, "larger than the limit of %zu bytes", size_limit);
+            return is_too_large(size_limit, error);
         if (bytes->size < capacity)
             return true;
     }
+}
+
+const char *file_path_hint(const char *path)
+{
+    return strchr(path, '\\') ? "; write / between folders, not \\" : "";
+}
+
+bool file_cannot_open(const char *path, struct error *error)
+{
+    return FAIL(error, "%s: cannot open: %s%s", path, strerror(errno),
+                errno == ENOENT ? file_path_hint(path) : "");
+}
+
+size_t file_peek(const char *path, uint8_t *start, size_t size)
+{
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return 0;
+    size = fread(start, 1, size, file);
+    fclose(file);
+    return size;
+}
+
+uint64_t file_fingerprint(const char *path)
+{
+    struct stat status;
+    if (!path || stat(path, &status) != 0)
+        return 0;
+    const uint64_t parts[] = {status.st_ino, (uint64_t)status.st_size,
+                              (uint64_t)status.st_ctim.tv_sec, (uint64_t)status.st_ctim.tv_nsec};
+    uint64_t mixed = 0;
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        mixed = (mixed + parts[i]) * UINT64_C(0x9E3779B97F4A7C15);
+    return mixed;
 }
 
 bool file_read(const char *path, size_t size_limit, struct bytes *bytes, struct error *error)
@@ -30,7 +74,7 @@ bool file_read(const char *path, size_t size_limit, struct bytes *bytes, struct 
     *bytes = (struct bytes){0};
     FILE *stream = fopen(path, "rbe");
     if (!stream)
-        return FAIL(error, "%s: cannot open: %s", path, strerror(errno));
+        return file_cannot_open(path, error);
     const bool ok = read_stream(stream, size_limit, bytes, error);
     fclose(stream);
     if (ok)

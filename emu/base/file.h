@@ -17,6 +17,19 @@ struct bytes {
 
 bool file_read(const char *path, size_t size_limit, struct bytes *bytes, struct error *error);
 
+/* Sets the error for a file that could not be opened, from errno. Returns false. */
+bool file_cannot_open(const char *path, struct error *error);
+
+/* What to add where a path was not found; mostly "". */
+const char *file_path_hint(const char *path);
+
+/* Reads the start of a plain file, and returns how much there was. A pipe gives nothing, since a
+ * look into it would eat its start. */
+size_t file_peek(const char *path, uint8_t *start, size_t size);
+
+/* Changes whenever the file does; 0 if there is none. */
+uint64_t file_fingerprint(const char *path);
+
 /* `path` as seen from the file `from`, which may be NULL for the working directory. */
 bool file_resolve(const char *from, const char *path, char *resolved, size_t size,
                   struct error *error);

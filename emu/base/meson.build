@@ -1,1 +1,3 @@
-core_sources += files('bundle.c', 'error.c', 'file.c', 'folder.c', 'text.c')
+core_sources += files(
+  'bundle.c', 'error.c', 'file.c', 'folder.c', 'notes.c', 'text.c',
+)

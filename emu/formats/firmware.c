@@ -111,7 +111,7 @@ struct firmware *firmware_load(const struct firmware_target *target, const char 
     const struct bundled_file *bundled = bundle_find(target->bundle_folder, name, "elf");
     if (bundled)
         return firmware_parse(target, bundled->data, bundled->size, error);
-    if (!strpbrk(name, "./") && access(name, F_OK) != 0) {
+    if (!strpbrk(name, "./\\") && access(name, F_OK) != 0) {
         char list[512];
         bundle_list(target->bundle_folder, list, sizeof list);
         error_set(error, "%s: no such file; the bundled firmware is %s", name, list);

@@ -3,8 +3,20 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define NUMBER_ROOM 128
+
+/* Returns the length of the longest start of the pattern that is a folder. */
+static size_t copy_folders(const char *pattern, char *name)
+{
+    char *end = stpcpy(name, pattern);
+    for (; end > name; *--end = 0) {
+        if (end[-1] == '/' && access(name, F_OK) == 0)
+            break;
+    }
+    return (size_t)(end - name);
+}
 
 bool name_pattern_expand(const char *pattern, uint64_t number, char name[PATH_MAX],
                          bool *is_numbered, struct error *error)
@@ -12,7 +24,9 @@ bool name_pattern_expand(const char *pattern, uint64_t number, char name[PATH_MA
     if (strlen(pattern) >= PATH_MAX - NUMBER_ROOM)
         return FAIL(error, "the name is too long");
     *is_numbered = false;
-    for (const char *c = pattern; *c; c++) {
+    const size_t literal = copy_folders(pattern, name);
+    name += literal;
+    for (const char *c = pattern + literal; *c; c++) {
         if (*c != '%' || *++c == '%') {
             *name++ = *c;
             continue;

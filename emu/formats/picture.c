@@ -1,10 +1,10 @@
-#include "base/srgb.h"
 #include "formats/picture_decoders.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+
+#define BRIGHTEST 1e6F /* only nonsense for primaries gives more */
 
 typedef bool decoder(struct picture_builder *builder, const uint8_t *data, size_t size,
                      struct error *error);
@@ -37,6 +37,11 @@ bool picture_builder_begin(struct picture_builder *builder, uint64_t width, uint
     struct picture *picture = &builder->picture;
     builder->source_width = (uint32_t)width;
     builder->source_height = (uint32_t)height;
+    if (builder->profile) {
+        builder->widening = UINT16_MAX / max_value;
+        builder->space = (struct color_space){0};
+        max_value = UINT16_MAX;
+    }
     builder->max_value = max_value;
     do {
         builder->shrink++;
@@ -50,7 +55,8 @@ bool picture_builder_begin(struct picture_builder *builder, uint64_t width, uint
     if (!picture->pixels || !builder->linear || !builder->row)
         return FAIL_MEMORY(error);
     for (uint32_t value = 0; value <= max_value; value++)
-        builder->linear[value] = (float)srgb_to_linear((double)value / max_value);
+        builder->linear[value] =
+            (float)color_space_to_linear(&builder->space, (double)value / max_value);
     return true;
 }
 
@@ -65,6 +71,11 @@ void picture_builder_add_row(struct picture_builder *builder)
     const uint32_t y = builder->rows_added++ / builder->shrink;
     const uint32_t rows = block_length(builder->source_height, builder->shrink, y);
     const uint16_t *sample = builder->row;
+    if (builder->profile) {
+        for (uint32_t i = 0; i < 4 * builder->source_width; i++)
+            builder->row[i] = (uint16_t)(builder->row[i] * builder->widening);
+        color_profile_apply(builder->profile, builder->row, builder->source_width);
+    }
     for (uint32_t x = 0; x < builder->picture.width; x++) {
         float *sum = builder->picture.pixels[(size_t)y * builder->picture.width + x].value;
         const uint32_t columns = block_length(builder->source_width, builder->shrink, x);
@@ -99,8 +110,48 @@ static bool turn_upright(struct picture *picture, uint32_t orientation, struct e
         }
     }
     free(picture->pixels);
-    *picture = (struct picture){transposes ? height : width, transposes ? width : height, turned};
+    *picture = (struct picture){transposes ? height : width, transposes ? width : height, turned,
+                                transposes ? 1 / picture->pixel_aspect : picture->pixel_aspect,
+                                picture->note};
     return true;
+}
+
+/* Colours that sRGB cannot show are clipped. */
+static void change_primaries(struct picture *picture, const struct color_space *space)
+{
+    float matrix[3][3];
+    if (!color_space_matrix(space, matrix))
+        return;
+    for (size_t i = 0; i < (size_t)picture->width * picture->height; i++) {
+        const struct rgba own = picture->pixels[i];
+        for (uint32_t to = 0; to < 3; to++) {
+            const float value = own.value[0] * matrix[0][to] + own.value[1] * matrix[1][to] +
+                                own.value[2] * matrix[2][to];
+            picture->pixels[i].value[to] = value > 0 && value < BRIGHTEST ? value : 0;
+        }
+    }
+}
+
+void picture_builder_take_profile(struct picture_builder *builder, const uint8_t *icc, size_t size)
+{
+    if (!color_profile_open(&builder->profile, icc, size))
+        builder->picture.note = "its colour profile cannot be used, so it is taken for sRGB";
+}
+
+bool picture_builder_finish(struct picture_builder *builder, bool ok, struct picture *picture,
+                            struct error *error)
+{
+    builder->picture.pixel_aspect = builder->pixel_aspect > 0 ? builder->pixel_aspect : 1;
+    ok = ok && turn_upright(&builder->picture, builder->orientation, error);
+    if (ok)
+        change_primaries(&builder->picture, &builder->space);
+    else
+        picture_free(&builder->picture);
+    *picture = builder->picture;
+    color_profile_close(builder->profile);
+    free(builder->linear);
+    free(builder->row);
+    return ok;
 }
 
 bool picture_parse(struct picture *picture, const uint8_t *data, size_t size, struct error *error)
@@ -110,14 +161,7 @@ bool picture_parse(struct picture *picture, const uint8_t *data, size_t size, st
     if (!decode)
         return FAIL(error, "not a PNG, JPEG or PNM picture");
     struct picture_builder builder = {0};
-    const bool ok = decode(&builder, data, size, error) &&
-                    turn_upright(&builder.picture, builder.orientation, error);
-    free(builder.linear);
-    free(builder.row);
-    if (!ok)
-        picture_free(&builder.picture);
-    *picture = builder.picture;
-    return ok;
+    return picture_builder_finish(&builder, decode(&builder, data, size, error), picture, error);
 }
 
 bool picture_load(struct picture *picture, const char *path, struct error *error)
@@ -138,14 +182,39 @@ void picture_free(struct picture *picture)
 
 bool file_is_picture(const char *path)
 {
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
-        return false; /* a look into a pipe would eat its start */
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return false;
-    uint8_t start[4];
-    const size_t size = fread(start, 1, sizeof start, file);
-    fclose(file);
-    return decoder_for(start, size) != NULL;
+    uint8_t start[1 << 16];
+    const size_t size = file_peek(path, start, sizeof start);
+    return decoder_for(start, size) && !png_is_animated(start, size);
+}
+
+static float overlap(double from, double to, uint32_t texel)
+{
+    return (float)((to < texel + 1 ? to : texel + 1) - (from > texel ? from : texel));
+}
+
+static double within(double value, double low, double high)
+{
+    return value < low ? low : value > high ? high : value;
+}
+
+/* A float could not place the edges of a box that
+ * is a small part of a texel, thousands of texels in. */
+struct rgba picture_integrate(const struct picture *picture, double left, double right, double top,
+                              double bottom, float scale)
+{
+    left = within(left, 0, picture->width);
+    right = within(right, 0, picture->width);
+    top = within(top, 0, picture->height);
+    bottom = within(bottom, 0, picture->height);
+    struct rgba sum = {0};
+    for (uint32_t y = (uint32_t)top; y < bottom; y++) {
+        const struct rgba *row = picture->pixels + (size_t)y * picture->width;
+        const float height = overlap(top, bottom, y) * scale;
+        for (uint32_t x = (uint32_t)left; x < right; x++) {
+            const float weight = overlap(left, right, x) * height;
+            for (uint32_t i = 0; i < 4; i++)
+                sum.value[i] += row[x].value[i] * weight;
+        }
+    }
+    return sum;
 }

@@ -1,4 +1,4 @@
-/* Pictures coming in: PNG, JPEG and PNM, told apart by content and taken to be sRGB. */
+/* Pictures coming in: PNG, JPEG and PNM, told apart by content. reel.h reads the rest. */
 #pragma once
 
 #include "base/file.h"
@@ -19,6 +19,8 @@ struct picture {
     uint32_t width;
     uint32_t height;
     struct rgba *pixels; /* top row first */
+    double pixel_aspect; /* width over height */
+    const char *note;    /* what was left out; may be NULL */
 };
 
 bool picture_load(struct picture *picture, const char *path, struct error *error);
@@ -28,5 +30,9 @@ bool picture_parse(struct picture *picture, const uint8_t *data, size_t size, st
 
 void picture_free(struct picture *picture);
 
-/* Whether the file starts like a picture. False if it cannot be read. */
+/* Whether the file starts like one of those, and is not animated. False if it cannot be read. */
 bool file_is_picture(const char *path);
+
+/* `scale` times the integral over a box, in pixels. Outside the picture there is nothing. */
+struct rgba picture_integrate(const struct picture *picture, double left, double right, double top,
+                              double bottom, float scale);

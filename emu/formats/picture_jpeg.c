@@ -5,6 +5,7 @@
 #include <jpeglib.h>
 #include <libexif/exif-data.h>
 #include <setjmp.h>
+#include <stdlib.h>
 
 struct jpeg_guard {
     struct jpeg_error_mgr manager;
@@ -30,7 +31,7 @@ static void on_message(j_common_ptr jpeg, int level)
         on_error(jpeg);
 }
 
-static uint32_t orientation_of(const uint8_t *data, size_t size)
+uint32_t exif_orientation(const uint8_t *data, size_t size)
 {
     ExifData *exif = exif_data_new_from_data(data, (unsigned int)size);
     if (!exif)
@@ -45,7 +46,15 @@ static uint32_t orientation_of(const uint8_t *data, size_t size)
 static bool read_rows(struct jpeg_decompress_struct *jpeg, struct picture_builder *builder,
                       struct error *error)
 {
+    jpeg_save_markers(jpeg, JPEG_APP0 + 2, 0xFFFF);
     jpeg_read_header(jpeg, TRUE);
+    JOCTET *icc = NULL;
+    unsigned int icc_bytes = 0;
+    if (jpeg_read_icc_profile(jpeg, &icc, &icc_bytes))
+        picture_builder_take_profile(builder, icc, icc_bytes);
+    free(icc);
+    if (jpeg->X_density > 0)
+        builder->pixel_aspect = (double)jpeg->Y_density / jpeg->X_density;
     if (jpeg->num_components == 4)
         return FAIL(error, "the JPEG is CMYK; convert it to RGB");
     if (!picture_builder_begin(builder, jpeg->image_width, jpeg->image_height, 0xFF, error))
@@ -81,7 +90,7 @@ bool picture_decode_jpeg(struct picture_builder *builder, const uint8_t *data, s
                                           .client_data = &guard};
     guard.manager.error_exit = on_error;
     guard.manager.emit_message = on_message;
-    builder->orientation = orientation_of(data, size);
+    builder->orientation = exif_orientation(data, size);
     const bool ok = read_guarded(&jpeg, &guard, builder, data, size);
     jpeg_destroy_decompress(&jpeg);
     return ok;

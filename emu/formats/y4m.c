@@ -36,6 +36,7 @@ struct y4m_reader {
     uint64_t width;
     uint64_t height;
     double fps;
+    double pixel_aspect;
     struct chroma_layout layout;
     bool is_full_range;
     size_t frame_count;
@@ -44,13 +45,16 @@ struct y4m_reader {
 
 bool file_is_y4m(const char *path)
 {
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
-    char start[sizeof MAGIC] = "";
-    const bool matches = file && fgets(start, sizeof start, file) && strcmp(start, MAGIC) == 0;
-    if (file)
-        fclose(file);
-    return matches;
+    char line[LINE_BYTES] = "";
+    file_peek(path, (uint8_t *)line, sizeof line - 1);
+    line[strcspn(line, "\n")] = 0;
+    const char *layout = strstr(line, " C");
+    const size_t length = layout ? strcspn(layout + 2, " \r") : 0;
+    bool is_known = !layout;
+    for (size_t i = 0; layout && i < COUNT_OF(layouts); i++)
+        is_known |=
+            strlen(layouts[i].name) == length && strncmp(layouts[i].name, layout + 2, length) == 0;
+    return is_known && strncmp(line, MAGIC, strlen(MAGIC)) == 0;
 }
 
 static bool parse_layout(struct y4m_reader *reader, const char *name, struct error *error)
@@ -61,19 +65,20 @@ static bool parse_layout(struct y4m_reader *reader, const char *name, struct err
             return true;
         }
     }
-    return FAIL(error, "the colour space C%s is not supported; use ffmpeg's -pix_fmt yuv420p",
-                name);
+    return FAIL(error, "the colour space C%s is not known", name);
 }
 
-static bool parse_rate(struct y4m_reader *reader, char *text, struct error *error)
+/* Leaves `value` alone for 0:0, which stands for unknown. */
+static bool parse_ratio(char *text, const char *what, double *value, struct error *error)
 {
-    uint64_t frames = 0;
-    uint64_t seconds = 0;
+    uint64_t above = 0;
+    uint64_t below = 0;
     const char *numerator = strsep(&text, ":");
-    if (!text || !text_to_unsigned(numerator, UINT32_MAX, &frames, error) ||
-        !text_to_unsigned(text, UINT32_MAX, &seconds, error))
-        return FAIL(error, "the frame rate is not a ratio such as F25:1");
-    reader->fps = frames > 0 && seconds > 0 ? (double)frames / (double)seconds : DEFAULT_FPS;
+    if (!text || !text_to_unsigned(numerator, UINT32_MAX, &above, error) ||
+        !text_to_unsigned(text, UINT32_MAX, &below, error))
+        return FAIL(error, "the %s", what);
+    if (above > 0 && below > 0)
+        *value = (double)above / (double)below;
     return true;
 }
 
@@ -82,7 +87,7 @@ static bool parse_header(struct y4m_reader *reader, struct error *error)
     char line[LINE_BYTES];
     if (!fgets(line, sizeof line, reader->file) || strncmp(line, MAGIC, strlen(MAGIC)) != 0 ||
         !strchr(line, '\n'))
-        return FAIL(error, "not a Y4M video; `ffmpeg -i IN -pix_fmt yuv420p OUT.y4m` makes one");
+        return FAIL(error, "not a Y4M video");
     const bool says_limited = strstr(line, "XCOLORRANGE=LIMITED");
     const bool says_full = strstr(line, "XCOLORRANGE=FULL");
     char *rest = text_trim(line + strlen(MAGIC));
@@ -90,7 +95,10 @@ static bool parse_header(struct y4m_reader *reader, struct error *error)
         uint64_t *side = word[0] == 'W' ? &reader->width : &reader->height;
         if (strchr("WH", word[0]) && !text_to_unsigned(word + 1, PICTURE_SIDE_LIMIT, side, error))
             return FAIL_IN(error, "%s", word);
-        if ((word[0] == 'F' && !parse_rate(reader, word + 1, error)) ||
+        if ((word[0] == 'F' && !parse_ratio(word + 1, "frame rate is not a ratio such as F25:1",
+                                            &reader->fps, error)) ||
+            (word[0] == 'A' && !parse_ratio(word + 1, "pixel aspect is not a ratio such as A1:1",
+                                            &reader->pixel_aspect, error)) ||
             (word[0] == 'C' && !parse_layout(reader, word + 1, error)))
             return false;
     }
@@ -216,7 +224,7 @@ static void convert_planes(const struct y4m_reader *reader, const uint8_t *plane
 bool y4m_read_frame(const struct y4m_reader *reader, size_t number, struct picture *picture,
                     struct error *error)
 {
-    struct picture_builder builder = {0};
+    struct picture_builder builder = {.pixel_aspect = reader->pixel_aspect};
     const size_t size = frame_bytes(reader);
     bool ok = picture_builder_begin(&builder, reader->width, reader->height, 255, error);
     uint8_t *planes = ok ? malloc(size) : NULL;
@@ -226,13 +234,8 @@ bool y4m_read_frame(const struct y4m_reader *reader, size_t number, struct pictu
           FAIL(error, "cannot read frame %zu", number));
     if (ok)
         convert_planes(reader, planes, &builder);
-    else
-        picture_free(&builder.picture);
-    *picture = builder.picture;
-    free(builder.linear);
-    free(builder.row);
     free(planes);
-    return ok;
+    return picture_builder_finish(&builder, ok, picture, error);
 }
 
 void y4m_write_header(FILE *stream, const struct raster *raster, struct y4m_format format)

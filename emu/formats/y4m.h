@@ -4,7 +4,7 @@
 #include "formats/picture.h"
 #include "formats/raster.h"
 
-/* Whether the file starts like one. False if it cannot be read. */
+/* Whether the file starts like one that this reader is for: of at most 8 bits, with no alpha. */
 bool file_is_y4m(const char *path);
 
 struct y4m_reader;

@@ -42,13 +42,17 @@ void at76emu_destroy(struct at76emu *camera);
 /* One line on the latest call that did not succeed. */
 const char *at76emu_error(const struct at76emu *camera);
 
+/* What there is to say about input that was taken all the same, such as a gap in a sequence of
+ * pictures: a line for each, since the last call. Valid until the next. */
+const char *at76emu_notes(struct at76emu *camera);
+
 /* `firmware` is an ELF, Intel HEX or raw file, a bundled name such as "camera", or NULL for the
  * machine's default. Only ELF has symbols. A camera that has already run is reset, and its
  * snapshots are dropped. */
 enum at76emu_status at76emu_load(struct at76emu *camera, const char *firmware);
 
-/* Takes "scene=NAME" and the settings of the scene and its layers. Light that has fallen so far
- * stays in the pixels. On an error nothing changes. */
+/* Takes "scene=NAME" and the settings of the scene, its lens and its layers. Light that has fallen
+ * so far stays in the pixels. On an error nothing changes. */
 enum at76emu_status at76emu_change_scene(struct at76emu *camera, const char *const *settings);
 
 /* A snapshot holds the chip, the board, the hosts and the scene. It lasts as long as the camera,
@@ -59,11 +63,12 @@ enum at76emu_status at76emu_restore(struct at76emu *camera, const char *name);
 /* ---- Running ---- */
 
 enum at76emu_tap {
-    AT76EMU_TAP_AUTO,    /* USB while the built-in host is plugged in, else FIFO */
-    AT76EMU_TAP_USB,     /* what the built-in USB host received */
-    AT76EMU_TAP_FIFO,    /* each whole pass over the window, after the lookup table */
-    AT76EMU_TAP_ADC,     /* the same, as 10-bit codes */
-    AT76EMU_TAP_PARALLEL /* what the built-in parallel-port host received */
+    AT76EMU_TAP_AUTO,     /* USB while the built-in host is plugged in, else FIFO */
+    AT76EMU_TAP_USB,      /* what the built-in USB host received */
+    AT76EMU_TAP_FIFO,     /* each whole pass over the window, after the lookup table */
+    AT76EMU_TAP_ADC,      /* the same, as 10-bit codes */
+    AT76EMU_TAP_PARALLEL, /* what the built-in parallel-port host received */
+    AT76EMU_TAP_GLOBAL    /* each frame of AT76EMU_TAP_AUTO, as a global shutter would take it */
 };
 
 /* Since power-on. */

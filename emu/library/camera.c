@@ -41,6 +41,13 @@ const char *at76emu_error(const struct at76emu *camera)
     return camera->error.message;
 }
 
+const char *at76emu_notes(struct at76emu *camera)
+{
+    camera->notes.text[0] = 0;
+    notes_move(machine_notes(camera->machine), &camera->notes);
+    return camera->notes.text;
+}
+
 enum at76emu_status at76emu_load(struct at76emu *camera, const char *firmware)
 {
     struct firmware *loaded =

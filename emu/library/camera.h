@@ -16,8 +16,9 @@ struct at76emu {
 
     struct machine *machine;
     struct error error;
+    struct notes notes;
 
-    struct lent_frame *frames[AT76EMU_TAP_PARALLEL + 1];
+    struct lent_frame *frames[AT76EMU_TAP_GLOBAL + 1];
     struct snapshot *snapshots;
     struct at76emu_diagnostic diagnostic;
     char advice[ADVICE_BYTES];

@@ -12,7 +12,7 @@ struct lent_frame {
     struct at76emu_row rows[];
 };
 
-static const char *const tap_names[] = {"auto", "usb", "fifo", "adc", "parallel", NULL};
+static const char *const tap_names[] = {"auto", "usb", "fifo", "adc", "parallel", "global", NULL};
 
 bool camera_tap(struct at76emu *camera, enum at76emu_tap tap, uint32_t *inner)
 {

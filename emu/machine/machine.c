@@ -40,7 +40,7 @@ bool machine_require(const struct machine_type *type, enum machine_part part, co
 
 static bool assemble(struct machine *machine, struct error *error)
 {
-    machine->renderer = renderer_create(&machine->settings->scene, error);
+    machine->renderer = renderer_create(&machine->settings->scene, NULL, error);
     machine->own = machine->renderer ? calloc(1, machine->type->own_bytes) : NULL;
     return machine->renderer &&
            ((machine->own && machine->type->power_on(machine)) || FAIL_MEMORY(error));
@@ -84,7 +84,7 @@ void machine_load_firmware(struct machine *machine, struct firmware *firmware)
 
 bool machine_set_scene(struct machine *machine, const struct scene *scene, struct error *error)
 {
-    struct renderer *renderer = renderer_create(scene, error);
+    struct renderer *renderer = renderer_create(scene, machine->renderer, error);
     if (!renderer)
         return false;
     machine->interventions++;
@@ -93,6 +93,12 @@ bool machine_set_scene(struct machine *machine, const struct scene *scene, struc
     machine->renderer = renderer;
     memmove(&machine->settings->scene, scene, sizeof *scene);
     return true;
+}
+
+struct notes *machine_notes(struct machine *machine)
+{
+    renderer_take_notes(machine->renderer, &machine->settings->scene.notes);
+    return &machine->settings->scene.notes;
 }
 
 void machine_rewind(struct machine *machine)

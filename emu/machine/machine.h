@@ -162,6 +162,10 @@ void machine_load_firmware(struct machine *machine, struct firmware *firmware);
 /* Light that has fallen so far stays in the pixels. On an error the old scene stays too. */
 bool machine_set_scene(struct machine *machine, const struct scene *scene, struct error *error);
 
+/* What there is to say about the files of its scene and settings. Empty it when it has been shown.
+ */
+struct notes *machine_notes(struct machine *machine);
+
 /* Starts the scene and the stimulus again, and forgets what the program has done wrong. The
  * machine's own clock runs on. */
 void machine_rewind(struct machine *machine);

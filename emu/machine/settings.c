@@ -3,7 +3,7 @@
 #include "base/bundle.h"
 #include "base/text.h"
 #include "formats/picture.h"
-#include "formats/y4m.h"
+#include "formats/reel.h"
 #include "machine/machine.h"
 #include "settings/ini_file.h"
 
@@ -48,9 +48,12 @@ bool settings_set(struct settings *settings, const char *section, const char *ke
         return stimulus_add(settings->type, &settings->stimulus, key, value, error);
     if (strcasecmp(section, "scene") == 0)
         return setting_assign(scene_settings, &settings->scene, key, value, origin, error);
+    if (strcasecmp(section, "lens") == 0)
+        return setting_assign(lens_settings, &settings->scene.lens, key, value, origin, error);
 
     struct nearest_name nearest = {.wanted = section};
     nearest_name_consider(&nearest, "scene");
+    nearest_name_consider(&nearest, "lens");
     for (const struct section *known = settings->type->settings->sections; known->name; known++) {
         if (strcasecmp(known->name, section) == 0)
             return setting_assign(known->table, (uint8_t *)settings + known->offset, key, value,
@@ -89,10 +92,17 @@ static bool take_line(void *settings, const char *section, const char *key, cons
     return settings_set(settings, section, key, value, origin, error);
 }
 
+static bool is_layer(const char *section)
+{
+    return layer_name_in(section);
+}
+
 bool settings_parse(struct settings *settings, const uint8_t *data, size_t size, const char *origin,
                     struct error *error)
 {
-    return ini_file_parse((struct ini_handler){settings, take_line}, data, size, origin, error);
+    return ini_file_parse(
+        (struct ini_handler){settings, take_line, is_layer, "stimulus", &settings->scene.notes},
+        data, size, origin, error);
 }
 
 bool settings_read_file(struct settings *settings, const char *path, struct error *error)
@@ -107,15 +117,11 @@ bool settings_read_file(struct settings *settings, const char *path, struct erro
 
 static bool starts_as_text(const char *path)
 {
-    uint8_t start[256];
+    uint8_t start[1024];
     struct error ignored;
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return true;
-    char *text = text_decode(start, fread(start, 1, sizeof start, file), &ignored);
+    char *text = text_decode(start, file_peek(path, start, sizeof start), &ignored);
     const bool is_text = text;
     free(text);
-    fclose(file);
     return is_text;
 }
 
@@ -127,10 +133,7 @@ static bool read_scene_file(struct settings *settings, const char *path, struct 
         return FAIL(error, "%s: the file is empty", path);
     if (settings_read_file(settings, path, error))
         return true;
-    if (is_plain && !starts_as_text(path))
-        error_set(error, "%s: not a scene file, PNG, JPEG, PNM or Y4M; convert it to one of those",
-                  path);
-    return false;
+    return !starts_as_text(path) && scene_show_file(&settings->scene, path, error);
 }
 
 bool settings_load_scene(struct settings *settings, const char *name, struct error *error)
@@ -139,12 +142,12 @@ bool settings_load_scene(struct settings *settings, const char *name, struct err
     const struct bundled_file *bundled = bundle_find("scenes", name, "ini");
     if (bundled)
         return settings_parse(settings, bundled->data, bundled->size, name, error);
-    if (!strpbrk(name, "./") && access(name, F_OK) != 0) {
+    if (!strpbrk(name, "./\\") && access(name, F_OK) != 0) {
         char list[512];
         bundle_list("scenes", list, sizeof list);
         return FAIL(error, "%s: no such file; the bundled scenes are %s", name, list);
     }
-    if (file_is_picture(name) || file_is_y4m(name))
+    if (file_is_picture(name) || file_format_name(name))
         return scene_show_file(&settings->scene, name, error);
     return read_scene_file(settings, name, error);
 }
@@ -160,6 +163,8 @@ void settings_print(const struct settings *settings, FILE *stream)
           "the chip.\n\n[scene]\n",
           stream);
     setting_table_print(scene_settings, &settings->scene, stream);
+    fputs("\n[lens]\n", stream);
+    setting_table_print(lens_settings, &settings->scene.lens, stream);
     for (const struct section *section = settings->type->settings->sections; section->name;
          section++) {
         fprintf(stream, "\n[%s]\n", section->name);

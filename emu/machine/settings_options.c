@@ -11,7 +11,8 @@ const struct option_spec machine_options[] = {
 };
 
 const struct option_spec settings_options[] = {
-    {"scene", "NAME|FILE", .help = "a bundled scene (flat, chart, ...), a scene file or a picture",
+    {"scene", "NAME|FILE",
+     .help = "a bundled scene (flat, chart, ...), a scene file, a picture or a video",
      .role = FILE_READ},
     {"config", "FILE", .help = "read settings from an INI file", .role = FILE_READ},
     {"set", "SECTION.KEY=VALUE", .help = "change one setting; `at76emu settings` lists them"},
@@ -64,6 +65,8 @@ static struct settings *apply(struct settings *settings, const struct options *s
     bool ok = settings && (!scene || settings_load_scene(settings, scene, error));
     for (size_t i = 0; ok && i < steps->given_count; i++)
         ok = take_step(settings, &steps->given[i], is_typed, error);
+    if (settings && is_typed)
+        notes_print(&settings->scene.notes, stderr);
     if (ok && is_typed && options_value(steps, "ideal"))
         settings->type->settings->make_ideal(settings);
     if (ok && settings_check(settings, error))

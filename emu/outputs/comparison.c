@@ -16,8 +16,10 @@ static bool start(void *self, struct session *session, struct error *error)
     if (!recording_start(&comparison->recording, session, "compare", error))
         return false;
     if (comparison->recording.kind != RECORDING_VIDEO && !raster_can_save(pattern))
-        return FAIL(error, "%s: unknown picture format; end the name in .ppm, .png or .y4m",
-                    pattern);
+        return FAIL(
+            error,
+            "%s: unknown picture format; end the name in .ppm, .png, .mp4, .webm, .gif or .y4m",
+            pattern);
     comparison->type = type;
     comparison->sheets = type->create(session->machine, error);
     return comparison->sheets;

@@ -23,7 +23,8 @@ static bool start(void *self, struct session *session, struct error *error)
     return pictures->is_fits || pictures->recording.kind == RECORDING_VIDEO ||
            raster_can_save(pattern) ||
            FAIL(error,
-                "%s: unknown picture format; end the name in .pgm, .ppm, .png, .fits or .y4m",
+                "%s: unknown picture format; end the name in .pgm, .ppm, .png, .fits, .mp4, .webm, "
+                ".gif or .y4m",
                 pattern);
 }
 
@@ -61,7 +62,8 @@ static bool finish(void *self, struct session *session, struct error *error)
 
 static const struct option_spec options[] = {
     {"out", "PATTERN",
-     .help = "f%03d.pgm, .ppm, .png or .fits (without % the last); .y4m or - for video",
+     .help =
+         "f%03d.pgm, .ppm, .png or .fits (without % the last); video: .mp4, .webm, .gif, .y4m or -",
      .role = FILE_MAYBE_WRITTEN},
     {"color", NULL, .help = "recover colour and square pixels in what --out writes"},
     {0},

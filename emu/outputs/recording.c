@@ -3,6 +3,7 @@
 #include "formats/name_pattern.h"
 #include "formats/y4m.h"
 
+#include <math.h>
 #include <string.h>
 
 #define LONE_FRAME_NS 100000000
@@ -18,21 +19,29 @@ static bool check_stdout_is_free(const struct options *options, const char *opti
     return true;
 }
 
-bool recording_start(struct recording *recording, const struct session *session, const char *option,
-                     struct error *error)
+bool recording_start_named(struct recording *recording, const char *pattern, struct error *error)
 {
-    const char *pattern = recording->pattern = options_value(session->options, option);
     char name[PATH_MAX];
     bool is_numbered = false;
+    recording->pattern = pattern;
     if (!name_pattern_expand(pattern, 0, name, &is_numbered, error))
         return false;
     recording->kind = is_numbered ? RECORDING_EACH : RECORDING_LAST;
-    if (file_is_stdout(pattern) || file_has_extension(pattern, ".y4m"))
+    if (file_is_stdout(pattern) || file_has_extension(pattern, ".y4m") || movie_can_save(pattern))
         recording->kind = RECORDING_VIDEO;
     if (recording->kind == RECORDING_VIDEO && is_numbered)
         return FAIL(error, "%s: a video holds all frames, so its name takes no %%d", pattern);
-    return (!file_is_stdout(pattern) || check_stdout_is_free(session->options, option, error)) &&
-           file_check_writable(name, error);
+    return file_check_writable(name, error) &&
+           (!movie_can_save(pattern) || ffmpeg_check_installed(error) ||
+            FAIL_IN(error, "%s", pattern));
+}
+
+bool recording_start(struct recording *recording, const struct session *session, const char *option,
+                     struct error *error)
+{
+    const char *pattern = options_value(session->options, option);
+    return recording_start_named(recording, pattern, error) &&
+           (!file_is_stdout(pattern) || check_stdout_is_free(session->options, option, error));
 }
 
 bool recording_next_name(struct recording *recording, char name[PATH_MAX], struct error *error)
@@ -58,17 +67,31 @@ static struct y4m_format format_for(const struct recording *recording, uint64_t 
     return (struct y4m_format){1000000 / divisor, period_us / divisor, recording->pixel_height};
 }
 
+static bool write_frame(struct recording *recording, const struct raster *picture,
+                        struct error *error)
+{
+    if (!recording->video.stream)
+        return movie_add(&recording->movie, picture,
+                         (recording->last_ns - recording->first_ns + 500) / 1000, error) ||
+               FAIL_IN(error, "%s", recording->pattern);
+    y4m_write_frame(recording->video.stream, picture);
+    return output_flush(&recording->video, error);
+}
+
 static bool begin_video(struct recording *recording, uint64_t period_ns, struct error *error)
 {
     char name[PATH_MAX];
     bool is_numbered = false;
-    const bool ok = name_pattern_expand(recording->pattern, 0, name, &is_numbered, error) &&
-                    output_open_replacing(&recording->video, name, error);
-    if (ok) {
-        y4m_write_header(recording->video.stream, &recording->first,
-                         format_for(recording, period_ns));
-        y4m_write_frame(recording->video.stream, &recording->first);
-    }
+    const struct y4m_format format = format_for(recording, period_ns);
+    recording->period_s = (double)format.rate_denominator / (double)format.rate_numerator;
+    bool ok =
+        name_pattern_expand(recording->pattern, 0, name, &is_numbered, error) &&
+        (movie_can_save(name) ? movie_open(&recording->movie, name, &recording->first,
+                                           recording->pixel_height, period_ns / 1000 + 1, error)
+                              : output_open_replacing(&recording->video, name, error));
+    if (ok && recording->video.stream)
+        y4m_write_header(recording->video.stream, &recording->first, format);
+    ok = ok && write_frame(recording, &recording->first, error);
     raster_free(&recording->first);
     return ok;
 }
@@ -90,7 +113,7 @@ static bool add_to_video(struct recording *recording, const struct raster *pictu
 {
     const struct raster *first = &recording->first;
     if (recording->count++ == 0) {
-        recording->first_ns = ns;
+        recording->first_ns = recording->last_ns = ns;
         return hold_first(recording, picture, error);
     }
     if (first->samples &&
@@ -104,8 +127,8 @@ static bool add_to_video(struct recording *recording, const struct raster *pictu
                     "pictures instead",
                     recording->pattern, first->width, first->height, picture->width,
                     picture->height);
-    y4m_write_frame(recording->video.stream, picture);
-    return output_flush(&recording->video, error);
+    recording->last_ns = ns > recording->last_ns ? ns : recording->last_ns;
+    return write_frame(recording, picture, error);
 }
 
 bool recording_add(struct recording *recording, const struct raster *picture,
@@ -127,11 +150,25 @@ const struct frame *recording_last_frame(const struct recording *recording, stru
                : NULL;
 }
 
+static void compare_lengths(const struct recording *recording)
+{
+    const double true_s = (double)(recording->last_ns - recording->first_ns) / 1e9;
+    const double played_s = (double)(recording->count - 1) * recording->period_s;
+    if (fabs(played_s - true_s) > fmax(0.02 * true_s, recording->period_s / 2))
+        fprintf(stderr,
+                "at76emu: %s: Y4M has one frame rate, so it plays %.1f s in %.1f s; .mp4, .webm "
+                "and .gif keep each frame's time\n",
+                recording->pattern, true_s, played_s);
+}
+
 bool recording_finish(struct recording *recording, const struct session *session,
                       struct error *error)
 {
     if (session->frames == 0 && !session->failed)
         fprintf(stderr, "at76emu: %s: not written, because no frame arrived\n", recording->pattern);
+    if (recording->video.stream)
+        compare_lengths(recording);
     return (!recording->first.samples || begin_video(recording, LONE_FRAME_NS, error)) &&
-           output_close(&recording->video, error);
+           output_close(&recording->video, error) &&
+           (movie_close(&recording->movie, error) || FAIL_IN(error, "%s", recording->pattern));
 }

@@ -1,10 +1,10 @@
 /* A recording: where the pictures of a run go. The name says how.
  *
- *   f%03d.png   a file for each        last.png   only the last        all.y4m, -   one video
+ *   f%03d.png   a file for each        last.png   only the last        all.mp4, -   one video
  */
 #pragma once
 
-#include "formats/raster.h"
+#include "formats/movie.h"
 #include "session/session.h"
 
 enum recording_kind { RECORDING_EACH, RECORDING_LAST, RECORDING_VIDEO };
@@ -13,10 +13,13 @@ struct recording {
     const char *pattern;
     enum recording_kind kind;
     uint64_t count;
-    struct output video;
+    struct output video; /* as Y4M */
+    struct movie movie;  /* or through FFmpeg */
     /* A video's header needs the frame rate, so its first picture waits for the second. */
     struct raster first;
     uint64_t first_ns;
+    uint64_t last_ns;
+    double period_s; /* that a Y4M file gives every frame */
     uint32_t pixel_height;
 };
 
@@ -24,6 +27,9 @@ struct recording {
  * extension of a picture file. */
 bool recording_start(struct recording *recording, const struct session *session, const char *option,
                      struct error *error);
+
+/* The same for a name of our own, which must outlive it. */
+bool recording_start_named(struct recording *recording, const char *pattern, struct error *error);
 
 /* The name for the next picture, unless it is a video. */
 bool recording_next_name(struct recording *recording, char name[PATH_MAX], struct error *error);

@@ -1,79 +1,62 @@
 #include "scene/footage.h"
 
-#include "formats/name_pattern.h"
-#include "formats/y4m.h"
+#include "scene/flow.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-#define DEFAULT_FPS 25
-#define MOST_FRAMES_IN_SPAN 8
 #define KEPT_FRAMES 14
-#define SEQUENCE_BYTES_LIMIT (1024 * MIB)
+#define STEPS_BETWEEN_FRAMES 4
+#define MOST_BLUR_TEXELS 16
+/* Frames that differ in brightness by much less than the root of this agree. */
+#define DOUBT 0.003F
 
 struct kept_frame {
     struct picture picture; /* without pixels if the slot is free */
+    bool is_borrowed;
     size_t number;
     uint64_t last_use;
     double texels_per_u;
     double texels_per_v;
+    struct flow *flow; /* to the next frame; may be NULL */
 };
 
 struct footage {
+    struct source *source;
     double width;
     double height;
     enum picture_fit fit;
-    bool may_shrink;
-    double fps;
-    size_t frame_count;
-    struct y4m_reader *video;
-    struct bytes *files; /* a sequence, as it is on disk */
+    double shrinks_from; /* texels to a pixel width */
+    bool interpolates;
     struct kept_frame kept[KEPT_FRAMES];
-    const struct kept_frame *shown;
     uint64_t uses;
-};
 
-static float overlap(double from, double to, uint32_t texel)
-{
-    return (float)((to < texel + 1 ? to : texel + 1) - (from > texel ? from : texel));
-}
+    const struct kept_frame *shown;
+    const struct kept_frame *next; /* NULL unless the look is between the two */
+    float phase;                   /* from 0 at `shown` to 1 at `next` */
+    float half_sweep;              /* of the phase, in the interval */
+};
 
 static double within(double value, double low, double high)
 {
     return value < low ? low : value > high ? high : value;
 }
 
-/* `scale` times the integral over a box, in texels. A float could not place the edges of a box that
- * is a small part of a texel, thousands of texels in. */
-static struct rgba integrate(const struct picture *picture, double left, double right, double top,
-                             double bottom, float scale)
+static void empty(struct kept_frame *frame)
 {
-    left = within(left, 0, picture->width);
-    right = within(right, 0, picture->width);
-    top = within(top, 0, picture->height);
-    bottom = within(bottom, 0, picture->height);
-    struct rgba sum = {0};
-    for (uint32_t y = (uint32_t)top; y < bottom; y++) {
-        const struct rgba *row = picture->pixels + (size_t)y * picture->width;
-        const float height = overlap(top, bottom, y) * scale;
-        for (uint32_t x = (uint32_t)left; x < right; x++) {
-            const float weight = overlap(left, right, x) * height;
-            for (uint32_t i = 0; i < 4; i++)
-                sum.value[i] += row[x].value[i] * weight;
-        }
-    }
-    return sum;
+    if (!frame->is_borrowed)
+        picture_free(&frame->picture);
+    free(frame->flow);
+    frame->flow = NULL;
+    frame->is_borrowed = false;
 }
 
-/* Averages down to about one texel a pixel width, where that saves much. */
+/* Averages down to about one texel a pixel width. */
 static bool shrink(struct kept_frame *frame, struct error *error)
 {
     const struct picture *from = &frame->picture;
-    if (frame->texels_per_u < 2 && frame->texels_per_v < 2)
-        return true;
-    struct picture to = {(uint32_t)ceil(from->width / fmax(frame->texels_per_u, 1)),
-                         (uint32_t)ceil(from->height / fmax(frame->texels_per_v, 1)), NULL};
+    struct picture to = {.width = (uint32_t)ceil(from->width / fmax(frame->texels_per_u, 1)),
+                         .height = (uint32_t)ceil(from->height / fmax(frame->texels_per_v, 1))};
     to.pixels = malloc(sizeof *to.pixels * to.width * to.height);
     if (!to.pixels)
         return FAIL_MEMORY(error);
@@ -82,103 +65,53 @@ static bool shrink(struct kept_frame *frame, struct error *error)
     for (uint32_t y = 0; y < to.height; y++) {
         for (uint32_t x = 0; x < to.width; x++)
             to.pixels[(size_t)y * to.width + x] =
-                integrate(from, x * across, (x + 1) * across, y * down, (y + 1) * down,
-                          (float)(1 / (across * down)));
+                picture_integrate(from, x * across, (x + 1) * across, y * down, (y + 1) * down,
+                                  (float)(1 / (across * down)));
     }
-    picture_free(&frame->picture);
+    empty(frame);
     frame->picture = to;
     frame->texels_per_u /= across;
     frame->texels_per_v /= down;
     return true;
 }
 
-static bool decode(const struct footage *footage, size_t number, struct kept_frame *frame,
-                   struct error *error)
+static bool fit(const struct footage *footage, struct kept_frame *frame, struct error *error)
 {
-    picture_free(&frame->picture);
-    frame->number = number;
-    if (footage->video ? !y4m_read_frame(footage->video, number, &frame->picture, error)
-                       : !picture_parse(&frame->picture, footage->files[number].data,
-                                        footage->files[number].size, error))
-        return false;
     double across = frame->picture.width / footage->width;
     double down = frame->picture.height / footage->height;
-    if (footage->fit != FIT_STRETCH)
-        across = down = footage->fit == FIT_COVER ? fmin(across, down) : fmax(across, down);
+    if (footage->fit != FIT_STRETCH) {
+        const double aspect = frame->picture.pixel_aspect;
+        down =
+            footage->fit == FIT_COVER ? fmin(across * aspect, down) : fmax(across * aspect, down);
+        across = down / aspect;
+    }
     frame->texels_per_u = across;
     frame->texels_per_v = down;
-    return !footage->may_shrink || shrink(frame, error);
+    return fmax(across, down) < footage->shrinks_from || shrink(frame, error);
 }
 
-static bool add_file(struct footage *footage, const char *name, struct error *error)
-{
-    struct bytes *files = realloc(footage->files, (footage->frame_count + 1) * sizeof *files);
-    if (!files)
-        return FAIL_MEMORY(error);
-    footage->files = files;
-    if (!file_read(name, PICTURE_FILE_LIMIT, &files[footage->frame_count], error))
-        return false;
-    return decode(footage, footage->frame_count++, footage->kept, error) ||
-           FAIL_IN(error, "%s", name);
-}
-
-/* Numbers start at 0 or 1, and end at the first gap. */
-static bool open_sequence(struct footage *footage, const char *pattern, struct error *error)
-{
-    size_t bytes = 0;
-    for (uint64_t number = 0;; number++) {
-        char name[PATH_MAX];
-        bool is_numbered = false;
-        if (!name_pattern_expand(pattern, number, name, &is_numbered, error))
-            return false;
-        if (access(name, F_OK) != 0) {
-            if (number == 0)
-                continue;
-            return footage->frame_count > 0 ||
-                   FAIL(error, "%s: there is no picture with the number 0 or 1", pattern);
-        }
-        if (!add_file(footage, name, error))
-            return false;
-        bytes += footage->files[footage->frame_count - 1].size;
-        if (bytes > SEQUENCE_BYTES_LIMIT)
-            return FAIL(error, "%s: more than %zu MiB of pictures; make a Y4M video of them",
-                        pattern, SEQUENCE_BYTES_LIMIT / MIB);
-    }
-}
-
-static bool open_source(struct footage *footage, const struct layer *layer, struct error *error)
-{
-    if (!layer->file[0])
-        return FAIL(error, "[layer %s] is a %s, but names no file", layer->name,
-                    layer->type == LAYER_PICTURE ? "picture" : "video");
-    if (layer->type == LAYER_PICTURE)
-        return add_file(footage, layer->file, error);
-    char name[PATH_MAX];
-    bool is_numbered = false;
-    if (access(layer->file, F_OK) != 0 &&
-        name_pattern_expand(layer->file, 0, name, &is_numbered, error) && is_numbered) {
-        footage->fps = layer->fps > 0 ? layer->fps : DEFAULT_FPS;
-        return open_sequence(footage, layer->file, error);
-    }
-    footage->video = y4m_open(layer->file, error);
-    if (!footage->video)
-        return false;
-    footage->frame_count = y4m_frame_count(footage->video);
-    footage->fps = layer->fps > 0 ? layer->fps : y4m_fps(footage->video);
-    return decode(footage, 0, footage->kept, error) || FAIL_IN(error, "%s", layer->file);
-}
-
-struct footage *footage_open(const struct layer *layer, bool is_still, struct error *error)
+struct footage *footage_open(struct source *source, const struct layer *layer, bool moves,
+                             struct error *error)
 {
     struct footage *footage = allocate(sizeof *footage, error);
-    if (!footage)
+    if (!footage) {
+        source_close(source);
         return NULL;
+    }
+    const struct picture *still = source_still(source);
+    footage->source = source;
     footage->width = fmax(layer->width, 1e-3);
     footage->height = fmax(layer->height, 1e-3);
     footage->fit = layer->fit;
-    footage->may_shrink = !is_still;
+    footage->interpolates = layer->interpolate && !still;
+    footage->shrinks_from = still && !moves                                   ? HUGE_VAL
+                            : footage->interpolates || source_is_reel(source) ? 1.2
+                                                                              : 2;
     footage->shown = footage->kept;
-    if (open_source(footage, layer, error))
+    if (!still)
+        return footage;
+    footage->kept[0] = (struct kept_frame){.picture = *still, .is_borrowed = true};
+    if (fit(footage, footage->kept, error))
         return footage;
     footage_close(footage);
     return NULL;
@@ -188,48 +121,133 @@ void footage_close(struct footage *footage)
 {
     if (!footage)
         return;
-    for (size_t i = 0; footage->files && i < footage->frame_count; i++)
-        free(footage->files[i].data);
     for (uint32_t i = 0; i < KEPT_FRAMES; i++)
-        picture_free(&footage->kept[i].picture);
-    y4m_close(footage->video);
-    free(footage->files);
+        empty(&footage->kept[i]);
+    source_close(footage->source);
     free(footage);
 }
 
-static double stride_of(const struct footage *footage, double span_s)
+struct source *footage_source(const struct footage *footage)
 {
-    double stride = 1;
-    while (span_s * footage->fps > MOST_FRAMES_IN_SPAN * stride)
-        stride *= 2;
-    return stride;
+    return footage->source;
 }
 
-double footage_hold_s(const struct footage *footage, double span_s)
+double footage_next_cut(struct footage *footage, double t, double span_s)
 {
-    return footage->fps > 0 ? stride_of(footage, span_s) / footage->fps : HUGE_VAL;
+    if (!footage->interpolates)
+        return source_next_cut(footage->source, t, span_s);
+    const struct showing showing = source_showing(footage->source, t + 1e-8, span_s);
+    const double step_s = (showing.to_s - showing.from_s) / STEPS_BETWEEN_FRAMES;
+    return showing.from_s + step_s * (floor((t + 1e-8 - showing.from_s) / step_s) + 1);
 }
 
-void footage_seek(struct footage *footage, double t, double span_s)
+/* One that can no longer be read is transparent. */
+static struct kept_frame *keep(struct footage *footage, size_t number)
 {
-    const double stride = stride_of(footage, span_s);
-    const double count = (double)footage->frame_count;
-    const double looped = fmod(stride * floor(t * footage->fps / stride), count);
-    const size_t number = (size_t)(looped < 0 ? looped + count : looped);
     struct kept_frame *slot = footage->kept;
     for (struct kept_frame *frame = footage->kept; frame < footage->kept + KEPT_FRAMES; frame++) {
-        if (frame->picture.pixels && frame->number == number) {
-            slot = frame;
-            break;
+        if (frame->last_use > 0 && frame->number == number) {
+            frame->last_use = ++footage->uses;
+            return frame;
         }
         slot = frame->last_use < slot->last_use ? frame : slot;
     }
-    /* Every frame was checked on opening. One that can no longer be read is transparent. */
-    struct error ignored;
-    if (!slot->picture.pixels || slot->number != number)
-        decode(footage, number, slot, &ignored);
-    slot->last_use = ++footage->uses;
-    footage->shown = slot;
+    struct error error;
+    empty(slot);
+    *slot = (struct kept_frame){
+        .number = number, .last_use = ++footage->uses, .texels_per_u = 1, .texels_per_v = 1};
+    if (!source_read_frame(footage->source, number, &slot->picture, &error) ||
+        !fit(footage, slot, &error))
+        notes_add(source_notes(footage->source), "%s; that frame is left out", error.message);
+    return slot;
+}
+
+void footage_seek(struct footage *footage, double from_s, double to_s, double span_s)
+{
+    const double t = (from_s + to_s) / 2;
+    const struct showing showing = source_showing(footage->source, t, span_s);
+    struct kept_frame *shown = keep(footage, showing.number);
+    footage->shown = shown;
+    footage->next = NULL;
+    /* Nothing moves from the end of a clip to its start. */
+    if (!footage->interpolates ||
+        source_showing(footage->source, showing.to_s + 1e-8, span_s).number != showing.number + 1)
+        return;
+    const struct kept_frame *next = keep(footage, showing.number + 1);
+    if (!shown->picture.pixels || shown->picture.width != next->picture.width ||
+        shown->picture.height != next->picture.height)
+        return;
+    shown->flow = shown->flow ? shown->flow : flow_find(&shown->picture, &next->picture);
+    footage->next = shown->flow ? next : NULL;
+    footage->phase = (float)within((t - showing.from_s) / (showing.to_s - showing.from_s), 0, 1);
+    footage->half_sweep = (float)((to_s - from_s) / (showing.to_s - showing.from_s) / 2);
+}
+
+/* In texels. */
+struct box {
+    double left, right, top, bottom;
+    float scale;
+};
+
+static struct rgba mean_in(const struct picture *picture, struct box box)
+{
+    return picture_integrate(picture, box.left, box.right, box.top, box.bottom, box.scale);
+}
+
+static struct rgba mix(struct rgba a, struct rgba b, float share_of_b)
+{
+    for (uint32_t i = 0; i < 4; i++)
+        a.value[i] = a.value[i] * (1 - share_of_b) + b.value[i] * share_of_b;
+    return a;
+}
+
+static float disagreement(struct rgba a, struct rgba b)
+{
+    const float step = flow_brightness(a) - flow_brightness(b);
+    return step * step;
+}
+
+/* Where the box's contents are in a frame that is `phases` away, smeared over the interval. It is
+ * kept inside the picture. */
+static struct box follow(const struct footage *footage, struct box box, struct shift shift,
+                         float phases)
+{
+    const struct picture *picture = &footage->shown->picture;
+    const double width = box.right - box.left;
+    const double height = box.bottom - box.top;
+    const double half_x = fmin(hypot(width / 2, (double)(shift.x * footage->half_sweep)),
+                               fmin(MOST_BLUR_TEXELS, picture->width / 2.0));
+    const double half_y = fmin(hypot(height / 2, (double)(shift.y * footage->half_sweep)),
+                               fmin(MOST_BLUR_TEXELS, picture->height / 2.0));
+    const double x =
+        within(box.left + width / 2 + (double)(shift.x * phases), half_x, picture->width - half_x);
+    const double y =
+        within(box.top + height / 2 + (double)(shift.y * phases), half_y, picture->height - half_y);
+    return (struct box){x - half_x, x + half_x, y - half_y, y + half_y,
+                        (float)(0.25 / (half_x * half_y))};
+}
+
+/* What passes through a place may be the moving thing or the ground behind it. The two frames agree
+ * about whichever it is. */
+static struct rgba mean_between(const struct footage *footage, struct box box)
+{
+    const struct picture *first = &footage->shown->picture;
+    const struct picture *second = &footage->next->picture;
+    const struct rgba was = mean_in(first, box);
+    const struct rgba will_be = mean_in(second, box);
+    const struct rgba standing = mix(was, will_be, footage->phase);
+    const struct shift shift =
+        flow_at(footage->shown->flow, (box.left + box.right) / 2, (box.top + box.bottom) / 2);
+    const bool is_whole =
+        box.left >= 0 && box.top >= 0 && box.right <= first->width && box.bottom <= first->height &&
+        (box.right - box.left) * (box.bottom - box.top) * (double)box.scale > 0.999;
+    if ((shift.x == 0 && shift.y == 0) || !is_whole)
+        return standing;
+    const struct rgba came_from = mean_in(first, follow(footage, box, shift, -footage->phase));
+    const struct rgba goes_to = mean_in(second, follow(footage, box, shift, 1 - footage->phase));
+    const float against_standing = disagreement(was, will_be) + DOUBT;
+    return mix(standing, mix(came_from, goes_to, footage->phase),
+               against_standing / (against_standing + disagreement(came_from, goes_to)));
 }
 
 struct rgba footage_mean(const struct footage *footage, float u, float v, float half_u,
@@ -240,11 +258,11 @@ struct rgba footage_mean(const struct footage *footage, float u, float v, float 
     const double edge_v = footage->height / 2;
     const double centre_x = frame->picture.width / 2.0;
     const double centre_y = frame->picture.height / 2.0;
-    return integrate(
-        &frame->picture,
+    const struct box box = {
         centre_x + within((double)(u - half_u), -edge_u, edge_u) * frame->texels_per_u,
         centre_x + within((double)(u + half_u), -edge_u, edge_u) * frame->texels_per_u,
         centre_y + within((double)(v - half_v), -edge_v, edge_v) * frame->texels_per_v,
         centre_y + within((double)(v + half_v), -edge_v, edge_v) * frame->texels_per_v,
-        1 / (4 * half_u * half_v * (float)(frame->texels_per_u * frame->texels_per_v)));
+        1 / (4 * half_u * half_v * (float)(frame->texels_per_u * frame->texels_per_v))};
+    return footage->next ? mean_between(footage, box) : mean_in(&frame->picture, box);
 }

@@ -1,17 +1,22 @@
 /* A lamp: light as a function of time, with its integral in closed form.
  *
- *   lux(t) = lux x ramp(t) x (1 + depth x cos(2 pi hz t)) x gate(t)
+ *   lux(t) = lux x log(t) x ramp(t) x (1 + depth x cos(2 pi hz t)) x gate(t)
  *
- * The ramp is piecewise linear. The gate is a train of pulses: PWM, a strobe or a single flash.
+ * The log and the ramp are piecewise linear. The gate is a train of pulses: PWM, a strobe or a
+ * single flash.
  */
 #pragma once
 
+#include "formats/series.h"
 #include "pixels/light.h"
 #include "scene/scene.h"
 
 struct lamp {
     double lux;
     float color[CHANNEL_COUNT];
+    struct series log; /* with no rows, it is 1 */
+    double *log_sums;  /* its integral from the first row to each */
+    double log_peak;
     double flicker_hz;
     double flicker_depth;
     struct {
@@ -33,7 +38,11 @@ void linear_color(uint32_t srgb, double scale, float color[CHANNEL_COUNT]);
 
 struct lamp lamp_steady(double lux);
 struct lamp lamp_of_flash(const struct scene *scene);
-bool lamp_of_room(struct lamp *lamp, const struct scene *scene, struct error *error);
+
+/* Free it also if this fails. */
+bool lamp_of_room(struct lamp *lamp, const struct scene *scene, struct notes *notes,
+                  struct error *error);
+void lamp_free(struct lamp *lamp);
 
 double lamp_lux_seconds(const struct lamp *lamp, double from_s, double to_s);
 

@@ -1,3 +1,4 @@
 core_sources += files(
-  'footage.c', 'lamp.c', 'motion.c', 'renderer.c', 'scene.c', 'shapes.c', 'sprite.c',
+  'camera_path.c', 'flow.c', 'footage.c', 'lamp.c', 'lens.c', 'motion.c', 'point_spread.c',
+  'renderer.c', 'scene.c', 'shapes.c', 'source.c', 'sprite.c', 'stage.c',
 )

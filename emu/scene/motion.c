@@ -29,18 +29,19 @@ static struct wave wave_of(struct motion *motion, double x, double y, double hz,
     return (struct wave){0};
 }
 
-struct motion motion_of(const struct layer *layer, const struct scene *scene)
+struct motion motion_of(const struct layer *layer, const struct camera_path *camera)
 {
     struct motion motion = {
         .centre = {layer->x + layer->width / 2, layer->y + layer->height / 2},
-        .speed = {layer->vx - scene->pan_x, layer->vy - scene->pan_y},
+        .speed = {layer->vx - camera->pan_x, layer->vy - camera->pan_y},
         .angle = layer->angle * RADIANS_PER_DEGREE,
         .spin = layer->rpm * (2 * M_PI / 60),
+        .camera = camera->has_own_path ? camera : NULL,
     };
     motion.waves[WAVE_SWING] = wave_of(&motion, layer->swing_x, layer->swing_y, layer->swing_hz,
                                        layer->swing_phase * RADIANS_PER_DEGREE);
     motion.waves[WAVE_SHAKE] =
-        wave_of(&motion, -scene->shake_x, -scene->shake_y, scene->shake_hz, 0);
+        wave_of(&motion, -camera->shake_x, -camera->shake_y, camera->shake_hz, 0);
     set_reach(&motion, layer);
     for (uint32_t axis = 0; axis < AXIS_COUNT; axis++) {
         if (layer->wrap && motion.speed[axis] != 0)
@@ -51,7 +52,7 @@ struct motion motion_of(const struct layer *layer, const struct scene *scene)
 
 bool motion_is_still(const struct motion *motion)
 {
-    return motion->spin == 0 && motion_travel(motion, AXIS_X, 1) == 0 &&
+    return !motion->camera && motion->spin == 0 && motion_travel(motion, AXIS_X, 1) == 0 &&
            motion_travel(motion, AXIS_Y, 1) == 0;
 }
 
@@ -67,11 +68,27 @@ struct pose motion_pose(const struct motion *motion, double t)
         for (uint32_t axis = 0; axis < AXIS_COUNT; axis++)
             pose.centre[axis] += motion->waves[i].amplitude[axis] * swing;
     }
+    if (motion->camera) {
+        const struct bearing bearing = camera_path_at(motion->camera, t);
+        pose.centre[AXIS_X] -= bearing.x;
+        pose.centre[AXIS_Y] -= bearing.y;
+    }
     return pose;
+}
+
+struct pose pose_rolled(struct pose pose, double roll)
+{
+    const double x = pose.centre[AXIS_X] - SCENE_WIDTH / 2.0;
+    const double y = pose.centre[AXIS_Y] - SCENE_HEIGHT / 2.0;
+    return (struct pose){{SCENE_WIDTH / 2.0 + x * cos(roll) + y * sin(roll),
+                          SCENE_HEIGHT / 2.0 - x * sin(roll) + y * cos(roll)},
+                         pose.angle - roll};
 }
 
 struct range motion_cover(const struct motion *motion, enum axis axis, double from_s, double to_s)
 {
+    if (motion->camera)
+        return (struct range){0, view_size[axis]};
     double reach = motion->reach[axis] + fabs(motion->speed[axis]) * (to_s - from_s) / 2;
     for (uint32_t i = 0; i < WAVE_COUNT; i++)
         reach += fabs(motion->waves[i].amplitude[axis]);

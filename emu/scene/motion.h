@@ -2,7 +2,7 @@
  * the scene's motion clock. */
 #pragma once
 
-#include "scene/scene.h"
+#include "scene/camera_path.h"
 
 enum axis { AXIS_X, AXIS_Y, AXIS_COUNT };
 
@@ -23,6 +23,7 @@ struct motion {
     double angle;              /* radians, clockwise */
     double spin;
     struct wave waves[WAVE_COUNT];
+    const struct camera_path *camera; /* NULL if pan and shake are all that it does */
 };
 
 struct pose {
@@ -35,12 +36,15 @@ struct range {
     double high;
 };
 
-struct motion motion_of(const struct layer *layer, const struct scene *scene);
+struct motion motion_of(const struct layer *layer, const struct camera_path *camera);
 
 bool motion_is_still(const struct motion *motion);
 
-/* Not wrapped. */
+/* Not wrapped, and before the camera's roll. */
 struct pose motion_pose(const struct motion *motion, double t);
+
+/* As a camera sees it that has rolled by that angle. */
+struct pose pose_rolled(struct pose pose, double roll);
 
 /* Holds all that the layer covers of the view along one axis, during an interval or ever. */
 struct range motion_cover(const struct motion *motion, enum axis axis, double from_s, double to_s);

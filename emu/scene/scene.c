@@ -1,6 +1,6 @@
 #include "scene/scene.h"
 
-#include "formats/y4m.h"
+#include "formats/picture.h"
 
 #include <string.h>
 #include <strings.h>
@@ -12,6 +12,7 @@
 #define SETTINGS_OF struct scene
 const struct setting scene_settings[] = {
     NUMBER_SETTING("lux", lux, '-', 0, 1e6, "lux", "At the sensor, where the scene is white"),
+    PATH_SETTING("light_file", light_file, "A CSV file of time and lux, in the place of lux"),
     COLOR_SETTING("background", background, "Behind all layers"),
     COLOR_SETTING("light_color", light_color, "The light's colour cast; flash and LED stay white"),
     NUMBER_SETTING("flicker_hz", flicker_hz, '-', 0, FAST_HZ, "Hz",
@@ -42,6 +43,12 @@ const struct setting scene_settings[] = {
                    "The camera shakes to the right by this x sin(2 pi shake_hz t)"),
     NUMBER_SETTING("shake_y", shake_y, '-', -FAR, FAR, "pixel widths", "The same, downwards"),
     NUMBER_SETTING("shake_hz", shake_hz, '-', 0, FAST_HZ, "Hz", "See shake_x"),
+    NUMBER_SETTING("roll", roll, '-', -FAR, FAR, "degrees/s",
+                   "The camera turns clockwise about its axis, so all layers turn the other way"),
+    NUMBER_SETTING("shake_roll", shake_roll, '-', -360, 360, "degrees",
+                   "The same as shake_x, clockwise"),
+    PATH_SETTING("motion_file", motion_file,
+                 "A CSV file of time and the camera's x, y and roll, which add to the above"),
     NUMBER_SETTING("motion_speed", motion_speed, '-', 0, 1000, "",
                    "Motion and video, but not light, run on the clock offset + speed x t"),
     NUMBER_SETTING("motion_offset", motion_offset_s, '-', -1e9, 1e9, "s", "See motion_speed"),
@@ -80,10 +87,10 @@ const struct setting layer_settings[] = {
                    "The part of the circle that the blades cover, half way out"),
     COUNT_SETTING("stars", stars, '-', 0, 10000, "", "How many a star field has"),
     NUMBER_SETTING("star_size", star_size, '-', 0, 100, "pixel widths", "The side of a star"),
-    PATH_SETTING("file", file,
-                 "A PNG, JPEG or PNM picture; for a video, a Y4M file or a name like f%03d.png"),
+    PATH_SETTING("file", file, "A picture or a video that FFmpeg reads, or a name like f%03d.png"),
     NUMBER_SETTING("fps", fps, '-', 0, 1e6, "frames/s",
-                   "Of a video; 0 takes a Y4M file's own rate, and 25 for pictures"),
+                   "Of a video; 0 takes the file's own times, and 25 for pictures"),
+    SWITCH_SETTING("interpolate", interpolate, '-', "Follow a video's motion between its frames"),
     CHOICE_SETTING("fit", fit, '-', "How a picture meets the layer's box", "cover", "contain",
                    "stretch"),
     {0},
@@ -100,6 +107,7 @@ void scene_init(struct scene *scene)
     scene->ramp_factor = 1;
     scene->flash_duration_s = 1e-3;
     scene->motion_speed = 1;
+    scene->lens = lens_config_default();
 }
 
 struct layer *scene_layer(struct scene *scene, const char *name, struct error *error)
@@ -137,7 +145,7 @@ bool scene_show_file(struct scene *scene, const char *path, struct error *error)
     struct layer *layer = scene_layer(scene, "picture", error);
     if (!layer)
         return false;
-    layer->type = file_is_y4m(path) ? LAYER_VIDEO : LAYER_PICTURE;
+    layer->type = file_is_picture(path) ? LAYER_PICTURE : LAYER_VIDEO;
     return file_resolve(NULL, path, layer->file, sizeof layer->file, error);
 }
 

@@ -5,11 +5,10 @@
  */
 #pragma once
 
+#include "base/notes.h"
+#include "scene/lens.h"
 #include "settings/setting.h"
 
-#define SCENE_WIDTH 300
-#define SCENE_HEIGHT 600
-#define SCENE_ROW_HEIGHT 2
 #define SCENE_LAYER_LIMIT 256
 #define LAYER_NAME_BYTES 40
 
@@ -59,12 +58,14 @@ struct layer {
     uint32_t stars;
     double star_size;
     double fps;
+    bool interpolate;
     enum picture_fit fit;
     char file[SETTING_PATH_BYTES];
 };
 
 struct scene {
     double lux;
+    char light_file[SETTING_PATH_BYTES];
     uint32_t light_color;
     double led_lux;
     double flicker_hz;
@@ -85,8 +86,14 @@ struct scene {
     double shake_x;
     double shake_y;
     double shake_hz;
+    double roll;
+    double shake_roll;
+    char motion_file[SETTING_PATH_BYTES];
     double motion_speed;
     double motion_offset_s;
+
+    struct lens_config lens;
+    struct notes notes; /* on the files that it was read from */
 
     uint32_t background;
     uint32_t layer_count;
@@ -102,7 +109,7 @@ void scene_init(struct scene *scene);
 /* The layer of that name, added on top if it is new. NULL on error. */
 struct layer *scene_layer(struct scene *scene, const char *name, struct error *error);
 
-/* Adds a layer that fills the view with a picture or a Y4M video. */
+/* Adds a layer that fills the view with a picture or a video. */
 bool scene_show_file(struct scene *scene, const char *path, struct error *error);
 
 /* Changes motion_speed so that nothing jumps at the time `now_s`. */

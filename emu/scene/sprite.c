@@ -48,21 +48,25 @@ static bool scatter_stars(struct sprite *sprite, struct error *error)
     return true;
 }
 
-bool sprite_init(struct sprite *sprite, const struct layer *layer, const struct scene *scene,
-                 struct error *error)
+bool sprite_init(struct sprite *sprite, const struct layer *layer, const struct camera_path *camera,
+                 struct source *source, struct error *error)
 {
     sprite->layer = *layer;
-    sprite->motion = motion_of(layer, scene);
-    sprite->is_still = motion_is_still(&sprite->motion) && layer->type != LAYER_VIDEO;
+    sprite->motion = motion_of(layer, camera);
+    sprite->is_still = motion_is_still(&sprite->motion);
     linear_color(layer->color, layer->brightness, sprite->color);
     linear_color(layer->color2, layer->brightness, sprite->color2);
-    const bool shows_file = layer->type == LAYER_PICTURE || layer->type == LAYER_VIDEO;
-    if (layer->file[0] && !shows_file)
+    if (layer->file[0] && !layer_shows_file(layer))
         return FAIL(error, "[layer %s] names a file, so it needs type = picture or video",
                     layer->name);
-    if (!shows_file)
+    if (!layer_shows_file(layer))
         return layer->type != LAYER_STARS || scatter_stars(sprite, error);
-    sprite->footage = footage_open(layer, sprite->is_still, error);
+    source = source ? source : source_open(layer, error);
+    if (!source)
+        return false;
+    sprite->is_video = !source_still(source);
+    sprite->footage = footage_open(source, layer, !sprite->is_still, error);
+    sprite->is_still &= !sprite->is_video;
     return sprite->footage;
 }
 
@@ -72,31 +76,27 @@ void sprite_free(struct sprite *sprite)
     free(sprite->stars);
 }
 
-static double turning_travel(const struct motion *motion, double span_s)
-{
-    return fabs(motion->spin) * span_s * motion->reach[AXIS_X];
-}
-
-double sprite_travel(const struct sprite *sprite, double span_s)
+double sprite_speed(const struct sprite *sprite, struct camera_pace pace)
 {
     const struct motion *motion = &sprite->motion;
-    return motion_travel(motion, AXIS_X, span_s) + motion_travel(motion, AXIS_Y, span_s) +
-           turning_travel(motion, span_s);
+    return motion_travel(motion, AXIS_X, 1) + motion_travel(motion, AXIS_Y, 1) +
+           fabs(motion->spin) * motion->reach[AXIS_X] + pace.speed;
 }
 
-double sprite_slices(const struct sprite *sprite, double span_s)
+double sprite_slices_per_s(const struct sprite *sprite, struct camera_pace pace)
 {
     const struct layer *layer = &sprite->layer;
     const struct motion *motion = &sprite->motion;
-    const double x = motion_travel(motion, AXIS_X, span_s);
-    const double y = motion_travel(motion, AXIS_Y, span_s);
-    const double travel = sprite_travel(sprite, span_s);
+    const double x = motion_travel(motion, AXIS_X, 1) + pace.speed;
+    const double y = motion_travel(motion, AXIS_Y, 1);
+    const double travel = sprite_speed(sprite, pace);
     double slices = 0;
     if (is_rotor(layer))
         slices = (x + y) / CORNER_STEP;
     else if (layer->type == LAYER_DISC) /* a chord that long is 1/16 from the outline */
         slices = travel / fmax(sqrt(fmin(layer->width, layer->height)) / 2, CORNER_STEP);
-    else if (motion->angle != 0 || motion->spin != 0 || layer->type == LAYER_GRADIENT)
+    else if (motion->angle != 0 || motion->spin != 0 || motion->camera ||
+             layer->type == LAYER_GRADIENT)
         slices = travel / CORNER_STEP;
     else
         slices = sqrt(x * y) / DIAGONAL_STEP;
@@ -106,15 +106,12 @@ double sprite_slices(const struct sprite *sprite, double span_s)
         slices = fmax(slices, travel / fmax(layer->cell / 8, CORNER_STEP));
     if (layer->wrap)
         slices = fmax(slices, (x + y) / WRAP_STEP);
-    return fmax(slices, motion_slices(motion, span_s));
+    return fmax(fmax(slices, pace.bends_per_s), motion_slices(motion, 1));
 }
 
 double sprite_next_cut(const struct sprite *sprite, double t, double exposure_s)
 {
-    if (sprite->layer.type != LAYER_VIDEO)
-        return HUGE_VAL;
-    const double hold_s = footage_hold_s(sprite->footage, exposure_s);
-    return hold_s * (floor(t / hold_s + 1e-6) + 1);
+    return sprite->is_video ? footage_next_cut(sprite->footage, t, exposure_s) : HUGE_VAL;
 }
 
 VECTOR_KERNEL static void blend(const struct sweep *sweep, const float *restrict cover,
@@ -150,11 +147,19 @@ static void set_columns(struct sweep *sweep, double centre, double reach)
     sweep->end = (int32_t)fmin(fmax(centre + reach + PIXEL_MARGIN, 0), LIT_COLUMNS);
 }
 
+static double turning_reach(const struct sprite *sprite)
+{
+    const struct motion *motion = &sprite->motion;
+    return motion->camera && motion->camera->rolls
+               ? hypot(motion->reach[AXIS_X], motion->reach[AXIS_Y])
+               : motion->reach[AXIS_X];
+}
+
 static void paint_stars(const struct sprite *sprite, const struct sweep *sky, struct row_light *row)
 {
     const double size = sprite->layer.star_size;
     const double reach = size + (fabs(sky->move_u) + fabs(sky->move_v)) / 2 +
-                         fabs(sky->turn) * sprite->motion.reach[AXIS_X] / 2;
+                         fabs(sky->turn) * turning_reach(sprite) / 2;
     for (uint32_t i = 0; i < sprite->layer.stars; i++) {
         const struct star *star = &sprite->stars[i];
         const double u = sky->u - (double)star->u;
@@ -272,12 +277,10 @@ static struct copies copies_in(const struct motion *motion, enum axis axis, cons
     return copies;
 }
 
-void sprite_paint(const struct sprite *sprite, uint32_t lit_row, struct slice slice,
-                  struct row_light *row)
+static void paint_between(const struct sprite *sprite, const struct motion *motion,
+                          struct pose from, struct pose to, uint32_t lit_row, struct slice slice,
+                          struct row_light *row)
 {
-    const struct motion *motion = &sprite->motion;
-    const struct pose from = motion_pose(motion, slice.from_s);
-    const struct pose to = motion_pose(motion, slice.to_s);
     const double y = (lit_row + 0.5) * SCENE_ROW_HEIGHT;
     const struct copies down = copies_in(motion, AXIS_Y, &from, &to, (struct range){y - 1, y + 1});
     if (down.count == 0 || sprite->layer.width == 0 || sprite->layer.height == 0)
@@ -290,8 +293,8 @@ void sprite_paint(const struct sprite *sprite, uint32_t lit_row, struct slice sl
     sweep.move_v = across.move * sweep.sine - down.move * sweep.cosine;
     if (!is_rotor(&sprite->layer))
         sweep.turn = fmin(fmax(sweep.turn, -MOST_TURN), MOST_TURN);
-    if (sprite->layer.type == LAYER_VIDEO)
-        footage_seek(sprite->footage, (slice.from_s + slice.to_s) / 2, slice.exposure_s);
+    if (sprite->is_video)
+        footage_seek(sprite->footage, slice.from_s, slice.to_s, slice.exposure_s);
 
     for (uint32_t j = 0; j < down.count; j++) {
         for (uint32_t i = 0; i < across.count; i++) {
@@ -304,4 +307,50 @@ void sprite_paint(const struct sprite *sprite, uint32_t lit_row, struct slice sl
             paint_copy(sprite, &sweep, row);
         }
     }
+}
+
+/* Each copy that can reach into the view's circle is turned into the view, and painted by itself.
+ */
+static void paint_rolled(const struct sprite *sprite, struct pose from, struct pose to,
+                         uint32_t lit_row, struct slice slice, struct row_light *row)
+{
+    const struct motion *motion = &sprite->motion;
+    const double from_roll = camera_path_at(motion->camera, slice.from_s).roll;
+    const double to_roll = camera_path_at(motion->camera, slice.to_s).roll;
+    const double reach = turning_reach(sprite);
+    const struct motion lone = {.reach = {reach, reach}};
+    const double view_centre[AXIS_COUNT] = {SCENE_WIDTH / 2.0, SCENE_HEIGHT / 2.0};
+    double first[AXIS_COUNT] = {0};
+    uint32_t counts[AXIS_COUNT] = {1, 1};
+    for (uint32_t axis = 0; axis < AXIS_COUNT; axis++) {
+        const double repeat = motion->repeat[axis];
+        const double distance = view_centre[axis] - (from.centre[axis] + to.centre[axis]) / 2;
+        const double span = VIEW_RADIUS + motion->reach[axis] + WRAP_STEP / 2;
+        if (repeat > 0) {
+            first[axis] = repeat * ceil((distance - span) / repeat);
+            counts[axis] = (uint32_t)fmax((distance + span - first[axis]) / repeat + 1, 0);
+        }
+    }
+    for (uint32_t i = 0; i < counts[AXIS_X] * counts[AXIS_Y]; i++) {
+        const uint32_t copy[AXIS_COUNT] = {i % counts[AXIS_X], i / counts[AXIS_X]};
+        struct pose ends[2] = {from, to};
+        for (uint32_t axis = 0; axis < AXIS_COUNT; axis++) {
+            ends[0].centre[axis] += first[axis] + copy[axis] * motion->repeat[axis];
+            ends[1].centre[axis] += first[axis] + copy[axis] * motion->repeat[axis];
+        }
+        paint_between(sprite, &lone, pose_rolled(ends[0], from_roll), pose_rolled(ends[1], to_roll),
+                      lit_row, slice, row);
+    }
+}
+
+void sprite_paint(const struct sprite *sprite, uint32_t lit_row, struct slice slice,
+                  struct row_light *row)
+{
+    const struct motion *motion = &sprite->motion;
+    const struct pose from = motion_pose(motion, slice.from_s);
+    const struct pose to = motion_pose(motion, slice.to_s);
+    if (motion->camera && motion->camera->rolls)
+        paint_rolled(sprite, from, to, lit_row, slice, row);
+    else
+        paint_between(sprite, motion, from, to, lit_row, slice, row);
 }

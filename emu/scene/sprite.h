@@ -15,6 +15,7 @@ struct sprite {
     struct layer layer;
     struct motion motion;
     bool is_still;
+    bool is_video;
     float color[CHANNEL_COUNT];
     float color2[CHANNEL_COUNT];
     struct footage *footage;
@@ -28,16 +29,22 @@ struct slice {
     double exposure_s; /* the length of the whole */
 };
 
-/* `sprite` must be zeroed, and needs sprite_free() even after a failure. */
-bool sprite_init(struct sprite *sprite, const struct layer *layer, const struct scene *scene,
-                 struct error *error);
+/* `sprite` must be zeroed, and needs sprite_free() even after a failure. It takes `source` over,
+ * which may be NULL. `camera` must outlive it. */
+bool sprite_init(struct sprite *sprite, const struct layer *layer, const struct camera_path *camera,
+                 struct source *source, struct error *error);
 void sprite_free(struct sprite *sprite);
 
-/* No less than the distance that any part of it moves in `span_s`. */
-double sprite_travel(const struct sprite *sprite, double span_s);
+static inline bool layer_shows_file(const struct layer *layer)
+{
+    return layer->type == LAYER_PICTURE || layer->type == LAYER_VIDEO;
+}
 
-/* Into how many slices `span_s` must be cut for this sprite's sake. */
-double sprite_slices(const struct sprite *sprite, double span_s);
+/* No less than the speed of any part of it. */
+double sprite_speed(const struct sprite *sprite, struct camera_pace pace);
+
+/* Into how many slices a second must be cut for this sprite's sake. */
+double sprite_slices_per_s(const struct sprite *sprite, struct camera_pace pace);
 
 /* The first time after `t` at which a video changes its picture, or INFINITY. */
 double sprite_next_cut(const struct sprite *sprite, double t, double exposure_s);

@@ -20,7 +20,7 @@ struct script_camera {
     struct observed observed;
 };
 
-static const char *const taps[] = {"auto", "usb", "fifo", "adc", "parallel", NULL};
+static const char *const taps[] = {"auto", "usb", "fifo", "adc", "parallel", "global", NULL};
 
 static struct script_camera *self(lua_State *lua)
 {
@@ -36,6 +36,7 @@ static struct at76emu *handle(lua_State *lua)
 
 static int check(lua_State *lua, enum at76emu_status status)
 {
+    fputs(at76emu_notes(handle(lua)), stdout);
     return status == AT76EMU_OK ? 0 : raise_error(lua, at76emu_error(handle(lua)));
 }
 

@@ -20,7 +20,7 @@ const struct option_spec session_options[] = {
     {"time", "TIME", .help = "stop at this emulated time from power-on, such as 250ms"},
     {"timeout", "TIME", .help = "with --frames: give up after this long without one (default 10s)"},
     {"host", "auto|none", .help = "whether the built-in host plugs in (default auto)"},
-    {"tap", "usb|fifo|adc",
+    {"tap", "usb|fifo|adc|global",
      .help = "where frames are taken; also parallel (default usb, else fifo)"},
     {"strict", NULL, .help = "fail if there is any diagnostic"},
     {"allow", "ID,...", .help = "diagnostics that do not fail --strict"},
@@ -110,6 +110,16 @@ static bool load_firmware(struct session *session, struct error *error)
     return true;
 }
 
+void *session_attach(struct session *session, const struct attachment *type, struct error *error)
+{
+    void *self = allocate(type->size, error);
+    if (self) {
+        session->attached[session->attached_count].type = type;
+        session->attached[session->attached_count++].self = self;
+    }
+    return self;
+}
+
 static bool attach(struct session *session, const struct attachment *const *types,
                    struct error *error)
 {
@@ -118,12 +128,8 @@ static bool attach(struct session *session, const struct attachment *const *type
         if (type->options && !type->is_always_there &&
             !options_value(session->options, type->options[0].name))
             continue;
-        void *self = allocate(type->size, error);
-        if (!self)
-            return false;
-        session->attached[session->attached_count].type = type;
-        session->attached[session->attached_count++].self = self;
-        if (!type->start(self, session, error))
+        void *self = session_attach(session, type, error);
+        if (!self || !type->start(self, session, error))
             return false;
     }
     return true;
@@ -188,6 +194,7 @@ static void poll_attachments(struct session *session)
         if (type->poll && !type->poll(session->attached[i].self, session, &error))
             session_fail(session, &error);
     }
+    notes_print(machine_notes(session->machine), stderr);
     if (*session->caught_signal && session->stop == SESSION_RUNNING)
         session->stop = SESSION_INTERRUPTED;
 }

@@ -83,6 +83,9 @@ bool session_start(struct session *session, const struct options *options,
                    const struct attachment *const *attachments,
                    const volatile sig_atomic_t *caught_signal);
 
+/* Adds one more, without starting it. Returns its `self`. */
+void *session_attach(struct session *session, const struct attachment *type, struct error *error);
+
 /* Runs towards `until`, unpaced. Returns early after a frame, or when the session stops or is held;
  * if `until` has passed it only polls. */
 void session_advance(struct session *session, uint64_t until);

@@ -103,6 +103,8 @@ int session_finish(struct session *session)
         session_fail(session, &error);
     json_decref(summary);
 
+    if (session->machine)
+        notes_print(machine_notes(session->machine), stderr);
     say_last_words(session);
     const int status = exit_status(session);
     machine_destroy(session->machine);

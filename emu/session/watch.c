@@ -9,7 +9,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define LOOK_INTERVAL_WALL_S 0.1
 
@@ -25,31 +24,18 @@ struct watch {
     bool awaits_firmware;
 };
 
-/* 0 if there is no such file, as for a bundled name or in the middle of a build. */
-static uint64_t fingerprint(const char *path)
-{
-    struct stat status;
-    if (!path || stat(path, &status) != 0)
-        return 0;
-    const uint64_t parts[] = {status.st_ino, (uint64_t)status.st_size,
-                              (uint64_t)status.st_ctim.tv_sec, (uint64_t)status.st_ctim.tv_nsec};
-    uint64_t mixed = 0;
-    for (size_t i = 0; i < COUNT_OF(parts); i++)
-        mixed = (mixed + parts[i]) * UINT64_C(0x9E3779B97F4A7C15);
-    return mixed;
-}
-
 static uint64_t scene_fingerprint(const struct session *session)
 {
     const struct options *options = session->options;
     const struct scene *scene = &session->machine->settings->scene;
-    uint64_t sum = fingerprint(options_value(options, "scene"));
+    uint64_t sum = file_fingerprint(options_value(options, "scene")) +
+                   file_fingerprint(scene->light_file) + file_fingerprint(scene->motion_file);
     for (size_t i = 0; i < options->given_count; i++) {
         if (strcmp(options->given[i].name, "config") == 0)
-            sum += fingerprint(options->given[i].value);
+            sum += file_fingerprint(options->given[i].value);
     }
     for (uint32_t i = 0; i < scene->layer_count; i++)
-        sum += fingerprint(scene->layers[i].file);
+        sum += file_fingerprint(scene->layers[i].file);
     return sum;
 }
 
@@ -100,7 +86,7 @@ static bool start(void *self, struct session *session, struct error *error)
     if (options_value(session->options, "profile") || options_value(session->options, "coverage"))
         return FAIL(error, "--profile and --coverage count one program, so not with --watch");
     struct watch *watch = self;
-    watch->firmware.loaded = fingerprint(session->firmware_name);
+    watch->firmware.loaded = file_fingerprint(session->firmware_name);
     watch->scene.loaded = scene_fingerprint(session);
     return watch->firmware.loaded || watch->scene.loaded ||
            FAIL(error, "--watch needs a firmware file or a scene file; these are bundled");
@@ -112,7 +98,7 @@ static bool poll_files(void *self, struct session *session, struct error *error)
     if (wall_clock_seconds() - watch->looked_wall_s < LOOK_INTERVAL_WALL_S)
         return true;
     watch->looked_wall_s = wall_clock_seconds();
-    if (has_changed(&watch->firmware, fingerprint(session->firmware_name)))
+    if (has_changed(&watch->firmware, file_fingerprint(session->firmware_name)))
         report("firmware", reload_firmware(watch, session, error), error);
     if (has_changed(&watch->scene, scene_fingerprint(session)))
         report("scene", reload_scene(watch, session, error), error);

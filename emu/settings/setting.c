@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 static bool check_range(const struct setting *setting, double value, struct error *error)
 {
@@ -110,6 +111,15 @@ bool setting_assign(const struct setting *table, void *target, const char *key, 
     return FAIL(error, "unknown key '%s'; the nearest known one is '%s'", key, nearest.best);
 }
 
+/* From the root, so that the listing can be kept anywhere. */
+static void print_path(const char *path, FILE *stream)
+{
+    char folder[PATH_MAX] = "";
+    const bool is_relative = path[0] && path[0] != '/' && getcwd(folder, sizeof folder);
+    const char quote = strchr(path, '"') || strchr(folder, '"') ? '\'' : '"';
+    fprintf(stream, "%c%s%s%s%c", quote, folder, is_relative && folder[1] ? "/" : "", path, quote);
+}
+
 static void print_value(const struct setting *setting, const void *field, FILE *stream)
 {
     const double *numbers = field;
@@ -136,7 +146,7 @@ static void print_value(const struct setting *setting, const void *field, FILE *
         fprintf(stream, "#%06x", *(const uint32_t *)field);
         break;
     case SETTING_PATH:
-        fprintf(stream, "\"%s\"", (const char *)field);
+        print_path(field, stream);
         break;
     }
 }

@@ -88,7 +88,10 @@ COMMAND(change_light)
     if (!draft)
         return;
     draft->scene.lux = fmin(fmax(ldexp(draft->scene.lux, direction), LEAST_LUX), MOST_LUX);
-    adopt_scene(inspector, &draft->scene);
+    if (draft->scene.light_file[0])
+        inspector_say(inspector, "The light comes from scene.light_file");
+    else
+        adopt_scene(inspector, &draft->scene);
     free(draft);
 }
 
@@ -103,7 +106,7 @@ COMMAND(change_motion)
         speed == 0 && direction > 0 ? 1 / FASTEST_MOTION : ldexp(speed, direction);
     scene_change_motion_speed(&draft->scene,
                               wanted < 1 / FASTEST_MOTION ? 0 : fmin(wanted, FASTEST_MOTION),
-                              machine_time_s(inspector->machine));
+                              machine_scene_s(inspector->machine, machine_now(inspector->machine)));
     adopt_scene(inspector, &draft->scene);
     free(draft);
 }
@@ -147,6 +150,13 @@ COMMAND(take_screenshot)
     inspector->wants_screenshot = true;
 }
 
+COMMAND(toggle_recording)
+{
+    struct error said;
+    recorder_toggle(inspector->recorder, inspector->session, direction < 0, &said);
+    inspector_say(inspector, "%s", said.message);
+}
+
 COMMAND(quit)
 {
     inspector->session->stop = SESSION_INTERRUPTED;
@@ -176,6 +186,10 @@ static const struct key_command {
     {SDLK_l, change_light, false, {"L, Shift+L", "Twice or half the light", NULL}},
     {SDLK_m, change_motion, false, {"M, Shift+M", "Twice or half the speed of motion", NULL}},
     {SDLK_p, take_screenshot, false, {"P", "Save a screenshot as at76emu-NNN.png", NULL}},
+    {SDLK_v,
+     toggle_recording,
+     false,
+     {"V, Shift+V", "Record the picture, or all three, as MP4", NULL}},
     {SDLK_h, toggle_help, false, {"H", "This help", "help"}},
     {SDLK_F1, toggle_help, false, {0}},
     {SDLK_q, quit, false, {"Q", "Quit", "quit"}},
@@ -196,16 +210,25 @@ const struct key_help *command_help(const struct inspector *inspector, size_t in
     return NULL;
 }
 
+/* A key whose letter is not Latin stands for the one that an English keyboard has there. */
+static SDL_Keycode latin_key(SDL_Keysym key)
+{
+    const bool is_letter = key.scancode >= SDL_SCANCODE_A && key.scancode <= SDL_SCANCODE_Z;
+    return is_letter && (key.sym == SDLK_UNKNOWN || key.sym > SDLK_DELETE)
+               ? SDLK_a + (SDL_Keycode)(key.scancode - SDL_SCANCODE_A)
+               : key.sym;
+}
+
 void command_press(struct inspector *inspector, const SDL_KeyboardEvent *event)
 {
+    const SDL_Keycode key = latin_key(event->keysym);
     const int32_t direction = event->keysym.mod & KMOD_SHIFT ? -1 : 1;
     for (size_t i = 0; i < COUNT_OF(key_commands); i++) {
-        if (key_commands[i].key == event->keysym.sym && (key_commands[i].repeats || !event->repeat))
+        if (key_commands[i].key == key && (key_commands[i].repeats || !event->repeat))
             key_commands[i].run(inspector, direction);
     }
     const char *answer =
-        event->repeat ? NULL
-                      : inspector->view_type->press(inspector->view, event->keysym.sym, direction);
+        event->repeat ? NULL : inspector->view_type->press(inspector->view, key, direction);
     if (answer)
         inspector_say(inspector, "%s", answer);
     inspector->is_stale = true;

@@ -22,8 +22,13 @@ static void draw_header(struct canvas *canvas, const struct inspector *inspector
     x += canvas_text(canvas, PEN(FONT_BOLD, COLOR_TEXT), x, 9, "%s", inspector->firmware_name);
     x += canvas_text(canvas, PEN(FONT_TEXT, COLOR_DIM), x, 9, "     Scene ");
     x += canvas_text(canvas, PEN(FONT_BOLD, COLOR_TEXT), x, 9, "%s", inspector->scene_name);
-    canvas_text(canvas, PEN(FONT_TEXT, COLOR_DIM), x, 9, "     %g lux     motion × %g", scene->lux,
-                scene->motion_speed);
+    char light[32] = "logged light";
+    if (!scene->light_file[0])
+        snprintf(light, sizeof light, "%g lux", scene->lux);
+    x += canvas_text(canvas, PEN(FONT_TEXT, COLOR_DIM), x, 9, "     %s     motion × %g", light,
+                     scene->motion_speed);
+    if (inspector->recorder->name[0])
+        canvas_text(canvas, PEN(FONT_BOLD, COLOR_ALARM), x, 9, "     ● recording");
     canvas_clip(canvas, NULL);
 
     const bool is_slow = inspector_is_slow(inspector);

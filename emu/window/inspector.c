@@ -37,7 +37,8 @@ struct inspector *inspector_create(struct session *session, struct error *error)
              session->firmware_name ? basename(session->firmware_name) : "memory image");
     probes_add(&machine->probes, (struct probe){.context = inspector, .row = on_row});
     inspector->view_type = machine->type->parts.view;
-    inspector->view = inspector->view_type->create(machine, error);
+    inspector->recorder = recorder_attach(session, error);
+    inspector->view = inspector->recorder ? inspector->view_type->create(machine, error) : NULL;
     if (inspector->view)
         return inspector;
     inspector_destroy(inspector);
@@ -117,6 +118,9 @@ void inspector_run(struct inspector *inspector, double wall_s)
     const char *outcome = inspector->view_type->poll(inspector->view);
     if (outcome)
         inspector_say(inspector, "%s", outcome);
+    if (inspector->recorder->failure.message[0])
+        inspector_say(inspector, "%s", inspector->recorder->failure.message);
+    inspector->recorder->failure.message[0] = 0;
     if (inspector->message[0] && wall_clock_seconds() > inspector->message_until_wall_s) {
         inspector->message[0] = 0;
         inspector->is_stale = true;

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "session/session.h"
+#include "window/recorder.h"
 
 enum run_state { RUNNING, PAUSED, STEPPING_ROW, STEPPING_FRAME };
 
@@ -15,6 +15,7 @@ struct inspector {
     struct machine *machine;
     const struct machine_view *view_type;
     void *view;
+    struct recorder *recorder;
     char scene_name[64];
     char firmware_name[64];
 

@@ -7,7 +7,6 @@
 #include "window/screen.h"
 
 #include <math.h>
-#include <unistd.h>
 
 #define SLICE_WALL_S 0.005
 #define REDRAW_WALL_S (1.0 / 30)
@@ -74,10 +73,7 @@ static void update_title(struct window *window)
 static void save_screenshot(struct window *window)
 {
     char name[32];
-    uint32_t number = 0;
-    do {
-        snprintf(name, sizeof name, "at76emu-%03u.png", number++);
-    } while (access(name, F_OK) == 0);
+    unused_file_name("png", name);
     struct error error;
     if (canvas_save(&window->screen.canvas, name, &error))
         inspector_say(window->inspector, "Saved %s", name);

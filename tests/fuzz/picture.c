@@ -1,4 +1,7 @@
-/* PNM and Y4M, which we parse, and our use of libpng and libjpeg. */
+/* PNM, Y4M, CSV and the tags of TIFF and WebP, which we parse, and our use of libpng and libjpeg.
+ */
+#include "formats/picture_decoders.h"
+#include "formats/series.h"
 #include "formats/y4m.h"
 #include "fuzz.h"
 
@@ -6,7 +9,21 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static void read_as_video(const uint8_t *data, size_t size)
+static void read_as_log(const char *path)
+{
+    static const struct unit units[] = {{"px", 1, NULL}, {0}};
+    const struct quantity quantities[] = {
+        {(const char *const[]){"x", NULL}, units, true, true, false},
+        {(const char *const[]){"y", NULL}, units, true, true, true}};
+    struct error error;
+    struct notes notes = {0};
+    struct series series;
+    if (series_read(&series, path, quantities, 2, &notes, &error))
+        series_at(&series, 1, 0.5);
+    series_free(&series);
+}
+
+static void read_as_file(const uint8_t *data, size_t size)
 {
     const int file = memfd_create("video", 0);
     if (write(file, data, size) != (ssize_t)size)
@@ -22,6 +39,10 @@ static void read_as_video(const uint8_t *data, size_t size)
     }
     if (reader)
         y4m_close(reader);
+    struct picture_builder builder = {0};
+    picture_builder_read_tags(&builder, path, &error);
+    color_profile_close(builder.profile);
+    read_as_log(path);
     close(file);
 }
 
@@ -31,6 +52,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct picture picture;
     picture_parse(&picture, data, size, &error);
     picture_free(&picture);
-    read_as_video(data, size);
+    read_as_file(data, size);
     return 0;
 }

@@ -34,6 +34,9 @@ seed_picture() {
     printf 'YUV4MPEG2 W2 H2 F25:1 Ip A1:1 C420jpeg XCOLORRANGE=FULL\nFRAME\nabcdefFRAME\nabcdef' >y
     convert -size 4x4 gradient:red-blue -strip a.png
     convert a.png -interlace JPEG a.jpg
+    convert a.png a.tiff
+    printf 'A title\nt (ms);x [px/s];y\n0,5;"1.000,5";2\n;;\n3;4;5\n' >a.csv
+    printf 'date,time,x\n2025-03-04,1:02:03 pm,1\n' >b.csv
 }
 
 seed_chip() {

@@ -24,7 +24,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (settings_parse(settings, data, size, "scene.ini", &error)) {
         for (uint32_t i = 0; i < settings->scene.layer_count; i++)
             settings->scene.layers[i].file[0] = 0; /* the fuzzer is not to open files */
-        struct renderer *renderer = renderer_create(&settings->scene, &error);
+        settings->scene.light_file[0] = settings->scene.motion_file[0] = 0;
+        struct renderer *renderer = renderer_create(&settings->scene, NULL, &error);
         for (uint32_t row = 0; renderer && row < LIT_ROWS; row += 149) {
             check_light(renderer, row, 0, 0.01);
             check_light(renderer, row, 3600, 3600.00001);

@@ -46,6 +46,21 @@ class Characterize(EmulatorTest):
         self.assertLess(report["results"]["linearity_error"]["value"], 0.2)
         self.assertFalse(report["full_well_is_lower_bound"])
 
+    def test_hot_pixels_are_counted_and_left_out(self):
+        report = self.measure({"temperature": 85, "hot_pixels": 500})
+        # So many fall in the lit area, within four standard deviations.
+        self.assertAlmostEqual(report["defective_pixels"], 500 * 300 * 300 / (324 * 310), delta=28)
+        for key in ("conversion_gain", "full_well"):
+            self.assertAlmostEqual(report["results"][key]["value"] / DEFAULT[key], 1, delta=0.01)
+
+    def test_dark_noise_below_the_adcs_steps_gets_a_warning(self):
+        for read_noise, is_hidden in ((2, True), (19, False)):
+            report = self.measure({"read_noise": read_noise}, "--emva", f"set{read_noise}")
+            descriptor = self.read(f"set{read_noise}/EMVA1288descriptor.txt").decode()
+            for text in (" ".join(report["warnings"]), descriptor):
+                self.assertEqual("quantisation" in text, is_hidden)
+            self.assertEqual(report["defective_pixels"], 0)
+
     def test_the_default_sensor_with_its_plots_and_data_set(self):
         report = self.measure({}, "--plots", "out/plots", "--emva", "out/set")
         self.assert_recovered(report, DEFAULT)

@@ -178,10 +178,7 @@ class Pictures(EmulatorTest):
         thin = frame(self.write("thin.pgm", b"P5 8000 2 255\n" + b"\x80" * 16000))
         self.assertTrue(thin == frame(self.write("dot.pgm", b"P5 1 1 255\n\x80")))
 
-    def test_other_formats_and_empty_files_are_refused(self):
-        for name in ("a.bmp", "a.gif", "a.tiff"):
-            self.tool("convert", "xc:", name)
-            self.assert_refused(["--headless", "--scene", name], name, "PNG, JPEG")
+    def test_an_empty_file_is_refused(self):
         self.assert_refused(["--headless", "--scene", self.write("a.png", "")], "a.png", "empty")
 
     def test_broken_pictures_are_refused(self):

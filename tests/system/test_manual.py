@@ -17,7 +17,7 @@ class Manual(EmulatorTest):
         """Leaves out ./dev, which runs this test; .ci/run covers that."""
         script = "".join(re.findall(r"```sh\n(.*?)```", (SOURCE / name).read_text(), re.S))
         script = re.sub(r"^\./dev .*", "", script, flags=re.M)
-        self.tool("bash", "-euo", "pipefail", "-c", script, env=PROGRAM_ON_PATH)
+        return self.tool("bash", "-euo", "pipefail", "-c", script, env=PROGRAM_ON_PATH).stdout
 
     def names(self, pattern):
         return sorted(path.stem for path in self.folder.glob(pattern))
@@ -34,7 +34,13 @@ class Manual(EmulatorTest):
 
     def test_the_video_commands(self):
         self.run_page("docs/video.md")
-        self.assertEqual(self.names("*.*4*"), ["camera", "raw", "three"])
+        self.assertEqual(self.names("*.*4*"), ["camera", "raw", "three", "tuned"])
+
+    def test_the_trace_commands_print_what_they_promise(self):
+        self.write("firmware.elf", (BUILD / "firmware/camera.elf").read_bytes())
+        printed = self.run_page("docs/traces.md")
+        for words in ("SETUP ADDR 0 EP 0", "SET CUR Request", "PROGRAM TOTALS", "Overall coverage rate"):
+            self.assertIn(words, printed)
 
     def test_links(self):
         for page in PAGES:
@@ -55,7 +61,7 @@ class Manual(EmulatorTest):
 
     def test_every_scene_and_scene_key_is_described(self):
         listing = self.at76emu("settings", "--scene", "flat", "--set", "layer.a.type=rect").stdout
-        sections = re.findall(r"^\[(?:scene|layer a)\]\n(.*?)(?=^\[|\Z)", listing, re.M | re.S)
+        sections = re.findall(r"^\[(?:scene|lens|layer a)\]\n(.*?)(?=^\[|\Z)", listing, re.M | re.S)
         keys = re.findall(r"^(\w+) =", "".join(sections), re.M)
         self.assertLessEqual({"lux", "rpm"}, set(keys))
         page = (SOURCE / "docs/scenes.md").read_text()

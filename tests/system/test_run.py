@@ -168,7 +168,7 @@ class Run(EmulatorTest):
             (settings("stimulus.1s=gpio9 high"), "gpio9"),
             (["--out", "missing/f.png"], "missing/f.png", "No such file"),
             (["--out", "f%s%n.pgm"], "f%s%n.pgm"),
-            (["--out", "f.gif"], "f.gif"),
+            (["--out", "f.bmp"], "f.bmp"),
             (["--json", "."], "directory"),
             (["--dump-ram", "missing/ram"], "missing/ram"),
             (["--frame-log", "/dev/full"], "/dev/full", "No space"),

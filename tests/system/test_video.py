@@ -1,28 +1,11 @@
 """Video in and out, and the three-way comparison. ffmpeg is the outside judge of Y4M."""
 
 import json
+import signal
+import subprocess
 
-from harness import SOURCE, EmulatorTest, Picture, settings
-
-# Moving blade with the shortest exposure that the rows' own pace gives; the taps need no USB.
-SCANNER = """
-int main(void) {
-    set_window(FIRST_LIT_TRIPLET, LAST_LIT_TRIPLET, FIRST_LIT_ROW, LAST_LIT_ROW);
-    set_blade_row(FIRST_LIT_ROW + 20);
-    set_offsets(OFFSET_NONE);
-    IMAGE_CAPTURE_MODE = CAPTURE_MOVING_BLADE;
-    TG_CMD = TG_CMD_START;
-    for (uint16_t row = 0;; row++) {
-        if (row == NARROW_AT)
-            END_COL = 60;
-        TG_CMD = TG_CMD_READ_LINE;
-        wait_for_line();
-        TG_STAT_AVR_WR = TG_ACK_LINE;
-        for (uint16_t x = 0; x < 300; x++)
-            (void)IMGBUF_PREFETCH;
-    }
-}
-"""
+from harness import PROGRAM, SOURCE, Picture, settings
+from scanner import CODES_PER_LUX_SECOND, ScannerTest, centroid, linear
 
 
 def grey_video(levels, header="W4 H2 F10:1 Cmono"):
@@ -30,18 +13,7 @@ def grey_video(levels, header="W4 H2 F10:1 Cmono"):
     return f"YUV4MPEG2 {header}\n".encode() + frames
 
 
-def linear(byte):
-    value = byte / 255
-    return value / 12.92 if value <= 0.04045 else ((value + 0.055) / 1.055) ** 2.4
-
-
-class Video(EmulatorTest):
-    def scanner(self, narrow_at=60000):
-        return self.compile(SCANNER, f"-DNARROW_AT={narrow_at}U")
-
-    def ffmpeg(self, *arguments, **options):
-        return self.tool("ffmpeg", "-v", "error", "-nostdin", *arguments, text=False, **options).stdout
-
+class Video(ScannerTest):
     def test_a_video_holds_the_same_values_as_the_pictures(self):
         for tap, pixels in (("fifo", "gray"), ("adc", "gray10be")):
             run = (self.scanner(), "--tap", tap, "--frames", 3)
@@ -79,24 +51,8 @@ class Video(EmulatorTest):
         self.assert_refused([*run, "--out", "f%d.y4m"], "f%d.y4m", "all frames")
         self.assert_refused([*run, "--out", "-", "--compare", "-"], "standard output")
         self.assert_refused([*run, "--out", "a.fits", "--color"], "a.fits", "--color")
-        self.assert_refused([*run, "--compare", "a.gif"], "a.gif", ".png")
+        self.assert_refused([*run, "--compare", "a.bmp"], "a.bmp", ".png")
         self.assert_refused([*run, "--compare", "missing/a.y4m"], "missing/a.y4m")
-
-    def film(self, *layer, frames=6):
-        """The codes of one column, and when each of those rows was exposed."""
-        self.run_headless(
-            *(self.scanner(), "--ideal", "--tap", "adc", "--frames", frames, "--scene", "flat"),
-            *settings("sensor.part=mono", "scene.lux=50", *(f"layer v.{key}" for key in layer)),
-            *("--out", "f%d.pgm", "--frame-log", "log"),
-        )
-        log = self.frame_log("log")
-        exposure = log[-1]["exposure_us_max"] * 1e-6
-        period = (log[-1]["time_s"] - log[-2]["time_s"]) / 300
-        for n in range(1, frames):
-            for y, row in enumerate(self.picture(f"f{n}.pgm").rows):
-                # A frame arrives when its last row has been converted, which takes 100 us.
-                end = log[n]["time_s"] - 100e-6 - (299 - y) * period
-                yield row[150], end - exposure, end
 
     def test_a_row_blends_the_video_frames_that_its_exposure_spans(self):
         levels = [60, 255, 140]
@@ -105,20 +61,15 @@ class Video(EmulatorTest):
             self.write(f"p{n + 1:02}.pgm", b"P5 2 2 255\n" + bytes([level] * 4))
         for source in (["file=clip.y4m"], ["file=p%02d.pgm", "fps=10"]):
             blends = 0
-            for code, start, end in self.film("type=video", *source):
+            layer = (f"layer v.{key}" for key in ("type=video", *source))
+            for row, start, end in self.exposed_rows(*layer, frames=6):
                 first = int(start * 10)
                 cut = min((first + 1) / 10, end)
                 blends += cut < end
                 seconds = linear(levels[first % 3]) * (cut - start)
                 seconds += linear(levels[(first + 1) % 3]) * (end - cut)
-                self.assertAlmostEqual(code + 0.5, 50 * seconds * 50000 * 1.05e-3 / 20 * 1024, delta=2)
+                self.assertAlmostEqual(row[150] + 0.5, 50 * seconds * CODES_PER_LUX_SECOND, delta=2)
             self.assertGreater(blends, 30)
-
-    def compare(self, *arguments):
-        self.run_headless(self.scanner(), "--ideal", "--frames", 2, "--compare", "c.ppm", *arguments)
-        sheet = self.picture("c.ppm")
-        self.assertEqual((sheet.width, sheet.height), (920, 600))
-        return [[row[left : left + 300] for row in sheet.rows] for left in (0, 310, 620)]
 
     def test_videos_from_ffmpeg_keep_their_colours(self):
         for pixels in ("yuv420p", "yuv422p", "yuv411p", "yuv444p", "yuvj444p"):
@@ -149,18 +100,65 @@ class Video(EmulatorTest):
         for position in scene + shutter:
             self.assertAlmostEqual(position, chip[1], delta=1)
 
+    def probe(self, name):
+        entries = ("-show_entries", "stream:frame=pts_time", "-of", "json")
+        found = json.loads(self.tool("ffprobe", "-v", "error", *entries, name).stdout)
+        return found["streams"][0], [float(frame["pts_time"]) for frame in found["frames"]]
+
+    def test_a_movie_has_each_frames_true_time(self):
+        run = ("--scene", "stars", "--frames", 14, "--color", "--frame-log", "log")
+        for name, codec, tick in (("a.mp4", "h264", 1e-5), ("a.webm", "vp9", 1e-3), ("a.gif", "gif", 1e-2)):
+            self.run_headless(*run, "--out", name)
+            stream, times = self.probe(name)
+            true = [frame["time_s"] for frame in self.frame_log("log")]
+            self.assertEqual((stream["codec_name"], stream["width"], stream["height"]), (codec, 300, 600))
+            for seen, wanted in zip(times, true, strict=True):
+                self.assertAlmostEqual(seen, wanted - true[0], delta=tick, msg=name)
+        self.assertIn("a.y4m", self.run_headless(*run, "--out", "a.y4m")["stderr"])
+        self.assertNotIn("a.y4m", self.run_headless(self.scanner(), "--frames", 9, "--out", "a.y4m")["stderr"])
+
+    def test_a_movie_keeps_its_colours_and_says_how(self):
+        run = ("--scene", "flat", "--set", "scene.background=#28c828")
+        for name in ("a.mp4", "a.webm", "a.gif"):
+            self.run_headless(self.scanner(), "--frames", 2, *run, "--compare", name)
+            first = ("-frames:v", 1, "-sws_flags", "accurate_rnd", "-f", "image2pipe", "-c:v", "ppm", "-")
+            for seen, wanted in zip(Picture(self.ffmpeg("-i", name, *first)).rows[300][150], (40, 200, 40)):
+                self.assertAlmostEqual(seen, wanted, delta=3, msg=name)
+            if name != "a.gif":
+                tags = [self.probe(name)[0][key] for key in ("pix_fmt", "color_space", "color_primaries", "color_range")]
+                self.assertEqual(tags, ["yuv420p", "bt709", "bt709", "tv"])
+
+    def test_an_interrupted_movie_plays(self):
+        for name in ("a.mp4", "a.webm", "a.gif"):
+            command = [PROGRAM, "--headless", "--out", name, "--frame-log", "-"]
+            with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as run:
+                run.stdout.readline()
+                run.send_signal(signal.SIGINT)
+                frames = 1 + len(run.stdout.readlines())
+            self.assertEqual((run.returncode, len(self.probe(name)[1])), (130, frames))
+
+    def test_the_global_tap_pairs_with_the_chips_frames(self):
+        post = settings("scene.background=#000", "sensor.part=mono", "layer post.width=30", "layer post.vx=900")
+        for tap in ("fifo", "global"):
+            run = ("--ideal", "--scene", "flat", *post, "--frames", 2, "--tap", tap)
+            self.run_headless(self.scanner(), *run, "--out", f"{tap}.pgm")
+        chip, shutter = self.picture("fifo.pgm").rows, self.picture("global.pgm").rows
+        self.assertGreater(centroid(chip[299]) - centroid(chip[0]), 50)
+        for row in shutter:
+            self.assertAlmostEqual(centroid(row), centroid(chip[150]), delta=0.5)
+            self.assertAlmostEqual(sum(row) / sum(chip[150]), 1, delta=0.02)
+
     def test_bad_videos_are_refused(self):
         def refuse(name, *words):
             layer = settings("layer v.type=video", f"layer v.file={name}")
             self.assert_refused(["--headless", "--frames", 1, *layer], *words)
 
         refuse(self.write("cut.y4m", grey_video([1, 2])[:-1]), "cut.y4m", "frame 1")
-        refuse(self.write("deep.y4m", grey_video([1], "W4 H2 C420p10")), "C420p10", "yuv420p")
         refuse(self.write("none.y4m", grey_video([])), "no frames")
         refuse(self.write("size.y4m", grey_video([1], "H2 Cmono")), "size")
         refuse(self.write("huge.y4m", grey_video([1], "W99999999999 H2")), "W99999999999")
         refuse(self.write("rate.y4m", grey_video([1], "W4 H2 F25 Cmono")), "rate")
-        refuse(self.write("a.mp4", "\0\0\0 ftypisom"), "a.mp4", "ffmpeg")
+        refuse(self.write("a.mp4", "\0\0\0 ftypisom"), "a.mp4", "FFmpeg")
         refuse("lost.y4m", "lost.y4m", "No such file")
         refuse("f%d.png", "f%d.png", "0 or 1")
         self.write("g0.pgm", b"P5 1 1 255\n\0")

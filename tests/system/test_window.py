@@ -188,6 +188,20 @@ class Window(EmulatorTest):
         self.assertEqual(self.read("at76emu-000.png"), b"mine")
         self.quit()
 
+    def test_recording_also_under_a_cyrillic_layout(self):
+        self.open("--scene", "chart", "--frame-log", "log")
+        self.tool("setxkbmap", "ru", env=self.display)
+        v, q = 55, 24  # key codes
+        for number, (start, size) in enumerate([(v, "300,600"), (f"shift+{v}", "920,600")]):
+            name = f"at76emu-00{number}.mp4"
+            self.press(start)
+            self.until((self.folder / name).exists, name)
+            self.press(v)
+            probe = ("ffprobe", "-v", "quiet", "-show_entries", "stream=width,height", "-of", "csv", name)
+            self.until(lambda: size in subprocess.run(probe, cwd=self.folder, capture_output=True, text=True).stdout, size)
+        self.press(q)
+        self.assertEqual(self.program.wait(120), 0)
+
     def test_loading_by_key_and_by_drop(self):
         def all_of(color):
             return lambda rows: rows[0][0] == color

@@ -14,7 +14,7 @@ static struct renderer *renderer_of(const char *text)
     struct settings *settings = settings_create(machine_types[0], &error);
     struct renderer *renderer =
         settings_parse(settings, (const uint8_t *)text, strlen(text), "test", &error)
-            ? renderer_create(&settings->scene, &error)
+            ? renderer_create(&settings->scene, NULL, &error)
             : NULL;
     free(settings);
     ck_assert_msg(renderer, "%s", error.message);
@@ -306,7 +306,7 @@ START_TEST(changing_the_motion_speed_makes_no_jump)
     struct settings *settings = settings_create(machine_types[0], &error);
     ck_assert(settings_assign(settings, "layer a.vx=100", &error));
     scene_change_motion_speed(&settings->scene, 0.25, 1);
-    struct renderer *renderer = renderer_create(&settings->scene, &error);
+    struct renderer *renderer = renderer_create(&settings->scene, NULL, &error);
     /* The left edge was at 100 after a second, and takes 40 ms for each pixel from there. */
     ASSERT_NEAR(green(renderer, 100, 0, 1, 2), 20 * 0.02, 1e-4);
     renderer_destroy(renderer);
@@ -365,7 +365,7 @@ START_TEST(extreme_settings_give_finite_light)
         set_to_extremes(layer_settings, layer, &seed);
         settings->scene.ramp_period_s *=
             settings->scene.ramp_period_s >= 2 * settings->scene.ramp_duration_s;
-        struct renderer *renderer = renderer_create(&settings->scene, &error);
+        struct renderer *renderer = renderer_create(&settings->scene, NULL, &error);
         struct row_light light;
         const double from = trial % 3 ? 0.1 : 1e6;
         renderer_expose(renderer, trial % LIT_ROWS, from, from + (trial % 5 ? 0.01 : 1e4), 1,

@@ -110,7 +110,11 @@ void board_signal(struct at76 *at76, enum chip_signal signal, uint32_t value)
 {
     struct chip *chip = &at76->chip;
     const struct board_config *config = &at76->settings->board;
-    if (signal != SIGNAL_UART_TX) {
+    if (signal == SIGNAL_LED) {
+        struct led_history *led = &at76->world.board.led;
+        led->ticks[led->changes % LED_HISTORY] = chip_now(chip);
+        led->levels[led->changes++ % LED_HISTORY] = (uint8_t)value;
+    } else if (signal != SIGNAL_UART_TX) {
         at76->world.board.gpio_pc = chip->state.cpu.pc;
         at76->world.board.driven_pins |= (uint8_t)chip_signal(chip, SIGNAL_GPIO_DRIVEN);
         drive_shutter(at76);

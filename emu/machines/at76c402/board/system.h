@@ -21,6 +21,7 @@ enum tap {
     TAP_FIFO,     /* each whole pass over the window, after the lookup table */
     TAP_ADC,      /* the same, as 10-bit codes */
     TAP_PARALLEL, /* what the built-in parallel host received */
+    TAP_GLOBAL,   /* each frame of the default tap, as a global shutter would take it */
     TAP_COUNT,
 };
 
@@ -32,6 +33,14 @@ struct frame_store {
     uint16_t samples[FRAME_MAX_SAMPLES];
 };
 
+#define LED_HISTORY 256
+
+struct led_history {
+    uint64_t changes;
+    uint64_t ticks[LED_HISTORY]; /* a ring */
+    uint8_t levels[LED_HISTORY];
+};
+
 struct board_state {
     struct serial_receiver receiver;
     struct serial_sender sender;
@@ -39,6 +48,7 @@ struct board_state {
     uint8_t driven_pins; /* that have ever been outputs */
     uint32_t floating_checks;
     struct lcd_glass lcd;
+    struct led_history led;
     bool shutter_closed;
     uint16_t gpio_pc; /* the instruction that last changed the GPIO pins */
     uint32_t next_stimulus;
@@ -78,6 +88,7 @@ struct at76 {
     bool frame_arrived;
     struct call_core *call_core;
     struct frame_store frames[TAP_COUNT];
+    struct pixel_array global_pixels; /* scratch */
 };
 
 struct at76_snapshot {

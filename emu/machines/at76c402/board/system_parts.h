@@ -15,8 +15,9 @@ enum {
 void call_core_destroy(struct call_core *core);
 void at76_note(const struct at76 *at76, const char *source, const char *text);
 
-#define BOARD_SIGNALS \
-    (SIGNAL_BIT(SIGNAL_GPIO) | SIGNAL_BIT(SIGNAL_GPIO_DRIVEN) | SIGNAL_BIT(SIGNAL_UART_TX))
+#define BOARD_SIGNALS                                                                        \
+    (SIGNAL_BIT(SIGNAL_GPIO) | SIGNAL_BIT(SIGNAL_GPIO_DRIVEN) | SIGNAL_BIT(SIGNAL_UART_TX) | \
+     SIGNAL_BIT(SIGNAL_LED))
 
 void board_power_on(struct at76 *at76);
 void board_signal(struct at76 *at76, enum chip_signal signal, uint32_t value);

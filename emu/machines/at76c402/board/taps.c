@@ -1,4 +1,5 @@
 /* Taps: frames are kept where they arrive, and only made into a struct frame when asked for. */
+#include "machines/at76c402/board/global_shutter.h"
 #include "machines/at76c402/board/system_parts.h"
 
 #include <string.h>
@@ -7,7 +8,11 @@ static void count_frame(struct at76 *at76, enum tap tap)
 {
     at76->world.taps.frames[tap]++;
     at76->world.taps.frame_ticks[tap] = chip_now(&at76->chip);
-    if (tap == machine_resolve_tap(at76->machine, at76->machine->tap)) {
+    const uint32_t wanted =
+        at76->machine->tap == TAP_GLOBAL && at76->world.taps.frames[TAP_FIFO] > 0
+            ? TAP_AUTO
+            : at76->machine->tap;
+    if (tap == machine_resolve_tap(at76->machine, wanted)) {
         at76->frame_arrived = true;
         chip_request_stop(&at76->chip);
     }
@@ -145,9 +150,8 @@ uint32_t at76_auto_tap(const struct machine *machine)
     return at76_of(machine)->world.usb.plugged && !machine->usb_client ? TAP_USB : TAP_FIFO;
 }
 
-const struct frame *at76_frame(struct machine *machine, uint32_t tap)
+static const struct frame *kept_frame(struct at76 *at76, uint32_t tap)
 {
-    struct at76 *at76 = at76_of(machine);
     const struct tap_state *taps = &at76->world.taps;
     if (taps->frames[tap] == 0)
         return NULL;
@@ -163,4 +167,19 @@ const struct frame *at76_frame(struct machine *machine, uint32_t tap)
     for (uint32_t y = 0; y < store->frame.height; y++)
         store->rows[y] = truth_of(&store->records[y]);
     return &store->frame;
+}
+
+const struct frame *at76_frame(struct machine *machine, uint32_t tap)
+{
+    struct at76 *at76 = at76_of(machine);
+    const struct frame *frame = kept_frame(at76, tap == TAP_GLOBAL ? at76_auto_tap(machine) : tap);
+    if (tap != TAP_GLOBAL || !frame)
+        return frame;
+    const struct frame *pass = frame_as_pass(machine, frame);
+    if (!pass)
+        return NULL;
+    const struct frame *global = global_shutter_take(at76, pass);
+    at76->frames[tap].frame.number = frame->number;
+    at76->frames[tap].frame.tick = frame->tick;
+    return global;
 }

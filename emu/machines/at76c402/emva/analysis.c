@@ -9,9 +9,6 @@
 #define PIXEL_CM2 (6e-4 * 12e-4)
 #define DB_PER_NEPER (20 / M_LN10)
 
-/* Below this, in codes squared, rounding no longer acts as noise that can be subtracted. */
-#define LEAST_VARIANCE 0.24
-
 /* Weighted least squares. With weights of 1 / variance, the slope's error is right too. */
 struct fit {
     double weight, x, y, xx, xy;

@@ -1,13 +1,20 @@
 #include "machines/at76c402/emva/bench.h"
 
+#include "at76c402/sensor/gain_offset.h"
 #include "base/folder.h"
 #include "formats/raster.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define FRAME_TIMEOUT_S 1000
 #define TOP_CODE 1023
+
+/* A defect is this many standard deviations above the median, and at least so many codes. */
+#define DEFECT_SIGMAS 8
+#define DEFECT_CODES 8
+#define SIGMAS_IN_QUARTILE_RANGE 1.349
 
 /* A lux is 1/683 W/m2 at 555 nm, where a photon has 3.579e-19 J; a pixel is 6 by 12 um. */
 #define PHOTONS_PER_LUX_S (6e-6 * 12e-6 / 683 / 3.579e-19)
@@ -18,6 +25,7 @@ struct bench {
     const char *data_set;
     struct output descriptor;
     uint32_t images;
+    bool is_defective[BENCH_SIDE][BENCH_SIDE];
     uint32_t sums[BENCH_SIDE][BENCH_SIDE];
     uint32_t squares[BENCH_SIDE][BENCH_SIDE];
 };
@@ -138,8 +146,8 @@ static void accumulate(struct bench *bench, const struct at76emu_frame *frame, s
             bench->squares[y][x] += (uint32_t)codes[x] * codes[x];
         }
         for (uint32_t x = stripes.first; x < BENCH_SIDE; x += stripes.step) {
-            shot->floor_share += codes[x] == 0;
-            shot->ceiling_share += codes[x] == TOP_CODE;
+            shot->floor_share += codes[x] == 0 && !bench->is_defective[y][x];
+            shot->ceiling_share += codes[x] == TOP_CODE && !bench->is_defective[y][x];
         }
     }
 }
@@ -149,10 +157,16 @@ static void summarise(const struct bench *bench, struct stripes stripes, double 
                       struct shot *shot)
 {
     double mean_squares = 0;
+    uint32_t sound_rows[BENCH_SIDE] = {0};
+    for (uint32_t i = 0; i < BENCH_SIDE * BENCH_SIDE; i++)
+        sound_rows[i % BENCH_SIDE] += !bench->is_defective[i / BENCH_SIDE][i % BENCH_SIDE];
     for (uint32_t y = 0; y < BENCH_SIDE; y++) {
         for (uint32_t x = 0; x < BENCH_SIDE; x++)
-            shot->column_means[x] += bench->sums[y][x] / (frames * BENCH_SIDE);
+            shot->column_means[x] +=
+                bench->is_defective[y][x] ? 0 : bench->sums[y][x] / (frames * sound_rows[x]);
         for (uint32_t x = stripes.first; x < BENCH_SIDE; x += stripes.step) {
+            if (bench->is_defective[y][x])
+                continue;
             const double mean = bench->sums[y][x] / frames;
             shot->pixels++;
             shot->mean += mean;
@@ -195,4 +209,50 @@ bool bench_shoot(struct bench *bench, struct bench_setting setting, uint32_t fra
     }
     summarise(bench, stripes, frames, shot);
     return true;
+}
+
+static uint32_t quantile(const struct at76emu_frame *frame, double share)
+{
+    uint32_t counts[TOP_CODE + 1] = {0};
+    for (uint32_t i = 0; i < BENCH_SIDE * BENCH_SIDE; i++)
+        counts[frame->samples[i]]++;
+    uint32_t code = 0;
+    for (uint32_t below = counts[0]; below < share * BENCH_SIDE * BENCH_SIDE;)
+        below += counts[++code];
+    return code;
+}
+
+/* In the longest dark exposure that leaves the sound pixels near the bottom of the range. */
+bool bench_find_defects(struct bench *bench, uint32_t *count, struct error *error)
+{
+    const struct bench_setting before = bench->setting;
+    const struct at76emu_frame *frame = NULL;
+    if (!check(bench, at76emu_save(bench->camera, ""), error))
+        return false;
+    for (uint16_t rows = LONGEST_BLADE_ROWS;
+         rows > 0 && (!frame || quantile(frame, 0.5) > TOP_CODE / 4); rows /= 2) {
+        if (!change_to(
+                bench,
+                (struct bench_setting){.blade_rows = rows, .offset_code = DAC_OFFSET_NONE - 1},
+                error) ||
+            !next_frame(bench, error))
+            return false;
+        frame = at76emu_latest_frame(bench->camera, AT76EMU_TAP_ADC);
+        if (!frame)
+            return check(bench, AT76EMU_ERROR, error);
+    }
+    const double sigma =
+        (quantile(frame, 0.75) - quantile(frame, 0.25) + 1) / SIGMAS_IN_QUARTILE_RANGE;
+    const double limit = quantile(frame, 0.5) + fmax(DEFECT_SIGMAS * sigma, DEFECT_CODES);
+    *count = 0;
+    for (uint32_t i = 0; i < BENCH_SIDE * BENCH_SIDE; i++)
+        *count += bench->is_defective[i / BENCH_SIDE][i % BENCH_SIDE] = frame->samples[i] > limit;
+    bench->setting = before;
+    return check(bench, at76emu_restore(bench->camera, ""), error);
+}
+
+void bench_comment(struct bench *bench, const char *text)
+{
+    if (bench->descriptor.stream)
+        fprintf(bench->descriptor.stream, "# %s\n", text);
 }

@@ -10,6 +10,7 @@
 
 #define BENCH_SIDE 300
 #define BENCH_STACK_FRAMES 16
+#define LONGEST_BLADE_ROWS 295
 
 struct bench_setting {
     double lux;
@@ -37,6 +38,13 @@ struct bench;
 
 /* Unless `data_set` is NULL, recorded shots go to that folder, in the EMVA package's format. */
 struct bench *bench_open(const char *const *settings, const char *data_set, struct error *error);
+
+/* Looks for pixels whose dark signal is far above the others', leaves them out of every later shot,
+ * and counts them. The camera is then put back as it was. */
+bool bench_find_defects(struct bench *bench, uint32_t *count, struct error *error);
+
+/* Adds a line to the data set's descriptor, if there is one. */
+void bench_comment(struct bench *bench, const char *text);
 
 /* Takes two or more frames. */
 bool bench_shoot(struct bench *bench, struct bench_setting setting, uint32_t frames,

@@ -3,17 +3,17 @@
 #include "at76c402/sensor/gain_offset.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #define PAIR 2
 #define SWEEP_BLADE_ROWS 4
-#define LONGEST_BLADE_ROWS 295
+
 #define LONG_PAUSE_10US 300
 #define FIRST_LUX 100
 #define MOST_LUX 1e6
 #define PAST_SATURATION 1.15
 #define TOP_CODE 1023
 
-/* A few hot pixels may clip. */
 static bool is_clipped(const struct shot *shot)
 {
     return shot->floor_share + shot->ceiling_share > 1e-3;
@@ -149,7 +149,29 @@ static bool measure_dark(struct bench *bench, struct measurement *m, struct erro
     return ok;
 }
 
+static void add_warnings(struct bench *bench, struct measurement *m)
+{
+    char text[sizeof m->warning];
+    snprintf(text, sizeof text,
+             "Warning: %u defective pixels are in these images; the report leaves them out.",
+             m->defects);
+    if (m->defects > 0)
+        bench_comment(bench, text);
+    if (m->dark_stack.temporal_variance >= LEAST_VARIANCE)
+        return;
+    snprintf(
+        m->warning, sizeof m->warning,
+        "Warning: the dark variance at gain 1 is %.3f DN^2, below EMVA 1288's %.2f, so the ADC's "
+        "quantisation hides the dark noise; from these frames it is only an upper limit.",
+        m->dark_stack.temporal_variance, LEAST_VARIANCE);
+    bench_comment(bench, m->warning);
+}
+
 bool measure(struct bench *bench, struct measurement *measurement, struct error *error)
 {
-    return measure_light(bench, measurement, error) && measure_dark(bench, measurement, error);
+    if (!bench_find_defects(bench, &measurement->defects, error) ||
+        !measure_light(bench, measurement, error))
+        return false;
+    add_warnings(bench, measurement);
+    return measure_dark(bench, measurement, error);
 }

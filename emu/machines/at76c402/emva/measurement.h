@@ -7,7 +7,13 @@
 #define SWEEP_STEPS 50
 #define DARK_STEPS 6
 
+/* Below this, in codes squared, rounding no longer acts as noise that can be subtracted. */
+#define LEAST_VARIANCE 0.24
+
 struct measurement {
+    uint32_t defects;  /* which every shot leaves out */
+    char warning[256]; /* "" for none */
+
     /* At gain 1 and one short exposure. The offset is the least that keeps black off code 0. */
     uint8_t offset_code;
     struct shot dark;

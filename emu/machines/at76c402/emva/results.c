@@ -45,6 +45,20 @@ static json_t *shots_of(const struct shot *shots, size_t count)
     return list;
 }
 
+static json_t *warnings_of(const struct measurement *m)
+{
+    json_t *list = json_array();
+    if (m->warning[0])
+        json_array_append_new(list, json_string(m->warning));
+    if (m->amplified_stack.temporal_variance < LEAST_VARIANCE)
+        json_array_append_new(
+            list, json_sprintf("Warning: quantisation hides the dark noise at gain %d too, so the "
+                               "read noise is known only to be below its value plus its error, and "
+                               "the dynamic range is unknown.",
+                               1 << m->master_gain));
+    return list;
+}
+
 json_t *results_report(const struct measurement *measurement, const struct analysis *analysis)
 {
     json_t *found = json_object();
@@ -62,9 +76,10 @@ json_t *results_report(const struct measurement *measurement, const struct analy
     json_t *lit = shots_of(measurement->sweep, SWEEP_STEPS);
     json_array_extend(sweep, lit);
     json_decref(lit);
-    return json_pack("{so sb so si so}", "results", found, "full_well_is_lower_bound",
-                     analysis->well_is_hidden, "light_sweep", sweep, "dark_sweep_gain",
-                     1 << measurement->master_gain, "dark_sweep",
+    return json_pack("{so si so sb so si so}", "results", found, "defective_pixels",
+                     measurement->defects, "warnings", warnings_of(measurement),
+                     "full_well_is_lower_bound", analysis->well_is_hidden, "light_sweep", sweep,
+                     "dark_sweep_gain", 1 << measurement->master_gain, "dark_sweep",
                      shots_of(measurement->dark_sweep, DARK_STEPS));
 }
 
@@ -86,7 +101,12 @@ void results_print(const json_t *report, FILE *stream)
                 results[i].datasheet ? 11 : 0, results[i].unit,
                 results[i].datasheet ? results[i].datasheet : "");
     }
+    fprintf(stream, "%-22s%10.0f %-13s%s\n", "Defective pixels",
+            report_number(report, "defective_pixels"), "", "left out");
     fputs("\n+/- is one standard error.\n", stream);
+    const json_t *warnings = json_object_get(report, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        fprintf(stream, "%s\n", json_string_value(json_array_get(warnings, i)));
     if (json_is_true(json_object_get(report, "full_well_is_lower_bound")))
         fputs("The ADC clips before the well fills: full well, saturation current and dynamic\n"
               "range are lower bounds, and the column pattern is an upper bound.\n",

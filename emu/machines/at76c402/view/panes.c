@@ -1,22 +1,17 @@
 #include "machines/at76c402/view/panes.h"
 
+#include "machines/at76c402/board/global_shutter.h"
 #include "machines/at76c402/color/color.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define LED_HISTORY 256
 #define BRIGHTEST_SCENE 1.6F
 #define DIFFERENCE_GAIN 3
 #define SHEET_PANES 3
 #define SHEET_GAP 10
 #define SHEET_WIDTH (SHEET_PANES * (PANE_WIDTH + SHEET_GAP) - SHEET_GAP)
-
-struct led_change {
-    uint64_t tick;
-    float level;
-};
 
 struct panes {
     struct machine *machine;
@@ -24,23 +19,11 @@ struct panes {
     struct raster sheet;
     struct raster rasters[PANE_COUNT];
     struct srgb_table encode;
-    struct led_change led[LED_HISTORY]; /* a ring */
-    uint64_t led_changes;
+
     bool is_fitted; /* PANE_CHIP's frame */
     bool has_middle_row;
     struct row_record middle_row;
-    struct pixel_array pixels;
-    struct row_sample sample;
-    struct frame global;
-    uint16_t global_samples[SENSOR_ROWS * SENSOR_COLUMNS];
 };
-
-static void on_led(void *context, uint64_t tick, uint32_t signal, uint32_t value)
-{
-    struct panes *panes = context;
-    (void)signal;
-    panes->led[panes->led_changes++ % LED_HISTORY] = (struct led_change){tick, (float)value / 255};
-}
 
 struct panes *panes_create(struct machine *machine, struct error *error)
 {
@@ -50,10 +33,6 @@ struct panes *panes_create(struct machine *machine, struct error *error)
     panes->machine = machine;
     panes->chip = &at76_of(machine)->chip;
     srgb_table_init(&panes->encode);
-    on_led(panes, 0, SIGNAL_LED, chip_signal(panes->chip, SIGNAL_LED));
-    const struct probe probe = {
-        .context = panes, .signals = SIGNAL_BIT(SIGNAL_LED), .signal = on_led};
-    probes_add(&machine->probes, probe);
     bool ok = true;
     for (uint32_t pane = 0; ok && pane < PANE_COUNT; pane++)
         ok = raster_allocate(&panes->rasters[pane], PANE_WIDTH, PANE_HEIGHT, 3, error);
@@ -67,7 +46,7 @@ void panes_destroy(struct panes *panes)
 {
     if (!panes)
         return;
-    probes_remove(&panes->machine->probes, panes);
+
     raster_free(&panes->sheet);
     for (uint32_t pane = 0; pane < PANE_COUNT; pane++)
         raster_free(&panes->rasters[pane]);
@@ -84,27 +63,13 @@ const struct row_record *panes_middle_row(const struct panes *panes)
     return panes->has_middle_row ? &panes->middle_row : NULL;
 }
 
-/* Walks back from the latest change, so that what a debugger has undone is overruled. */
-static float mean_led(const struct panes *panes, uint64_t from_tick, uint64_t to_tick)
-{
-    double sum = 0;
-    uint64_t end = to_tick;
-    for (uint64_t i = 1; i <= ticks_min(panes->led_changes, LED_HISTORY) && end > from_tick; i++) {
-        const struct led_change *change = &panes->led[(panes->led_changes - i) % LED_HISTORY];
-        const uint64_t start = change->tick > from_tick ? ticks_min(change->tick, end) : from_tick;
-        sum += (double)change->level * (double)(end - start);
-        end = start;
-    }
-    return end < to_tick ? (float)(sum / (double)(to_tick - end)) : 0;
-}
-
 void panes_mean_light(const struct panes *panes, uint64_t from_tick, uint64_t to_tick,
                       float lux[CHANNEL_COUNT])
 {
     to_tick += to_tick == from_tick;
     renderer_illumination(panes->machine->renderer, machine_scene_s(panes->machine, from_tick),
                           machine_scene_s(panes->machine, to_tick),
-                          mean_led(panes, from_tick, to_tick), lux);
+                          board_mean_led(at76_of(panes->machine), from_tick, to_tick), lux);
     for (uint32_t channel = 0; channel < CHANNEL_COUNT; channel++)
         lux[channel] /= (float)ticks_to_seconds(to_tick - from_tick);
 }
@@ -117,9 +82,7 @@ static uint16_t *pixel_at(const struct raster *raster, uint32_t x, uint32_t y)
 /* As to an eye that is used to the room's light, and not blinded by a flash. */
 void panes_draw_scene(struct panes *panes, uint64_t tick, uint64_t from_tick, uint64_t to_tick)
 {
-    const struct scene *scene = &panes->machine->settings->scene;
-    const double usual_lux =
-        scene->lux * fmax(scene->ramp_factor, 1) * (scene->pwm_hz > 0 ? scene->pwm_duty : 1);
+    const double usual_lux = renderer_usual_lux(panes->machine->renderer);
     float lux[CHANNEL_COUNT];
     panes_mean_light(panes, from_tick, to_tick, lux);
     const float brightest = fmaxf(fmaxf(lux[0], lux[1]), fmaxf(lux[2], 1e-9F));
@@ -139,53 +102,6 @@ void panes_draw_scene(struct panes *panes, uint64_t tick, uint64_t from_tick, ui
     }
 }
 
-static void expose(void *context, uint32_t lit_row, uint64_t from_tick, uint64_t to_tick,
-                   struct row_light *light)
-{
-    const struct panes *panes = context;
-    renderer_expose(panes->machine->renderer, lit_row, machine_scene_s(panes->machine, from_tick),
-                    machine_scene_s(panes->machine, to_tick), mean_led(panes, from_tick, to_tick),
-                    light);
-}
-
-/* The array column at which a frame starts, if it is a raw pass over the window, or over the lit
- * part of the window. Else -1. */
-static int32_t first_column(const struct panes *panes, const struct frame *frame)
-{
-    const struct scan_window *window = &frame_records(frame)[frame->height / 2].window;
-    if (!frame->has_rows || frame->layout == FRAME_YUY2 ||
-        frame->height != scan_window_rows(window))
-        return -1;
-    const int32_t first = 3 * window->first_triplet;
-    const int32_t end = 3 * (window->last_triplet + 1);
-    if ((int32_t)frame->width == end - first)
-        return first;
-    const int32_t lit = (int32_t)panes->chip->readout.die.first_lit_column;
-    const int32_t first_lit = first > lit ? first : lit;
-    const int32_t end_lit = end < lit + LIT_COLUMNS ? end : lit + LIT_COLUMNS;
-    return (int32_t)frame->width == end_lit - first_lit ? first_lit : -1;
-}
-
-static void take_global(struct panes *panes, const struct frame *pass)
-{
-    const struct row_record *middle = &panes->middle_row;
-
-    struct row_sample *sample = &panes->sample;
-    const uint32_t first = (uint32_t)first_column(panes, pass);
-    panes->global = *pass;
-    panes->global.samples = panes->global_samples;
-    for (uint32_t y = 0; y < pass->height; y++) {
-        sample->record = frame_records(pass)[y];
-        sample->record.sample_tick = middle->sample_tick;
-        pixel_array_reset_row(&panes->pixels, sample->record.row, middle->reset_tick);
-        readout_row(&panes->chip->readout, &panes->pixels, (struct light_source){panes, expose},
-                    sample);
-        for (uint32_t x = 0; x < pass->width; x++)
-            panes->global_samples[(size_t)y * pass->width + x] =
-                pass->max_value > 255 ? sample->codes[first + x] : sample->bytes[first + x];
-    }
-}
-
 /* In a pane; it may reach past the edges. */
 struct placement {
     int32_t x, y, width, height;
@@ -197,7 +113,7 @@ static struct placement place(const struct panes *panes, const struct frame *fra
     const struct scan_window *window = &frame_records(frame)[frame->height / 2].window;
     const int32_t width = (int32_t)frame->width;
     const int32_t height = (int32_t)frame->height * (int32_t)frame->pixel_height;
-    const int32_t column = first_column(panes, frame);
+    const int32_t column = frame_first_column(frame);
     if (column >= 0)
         return (struct placement){
             column - 3 * (int32_t)sensor->first_lit_triplet,
@@ -249,14 +165,15 @@ static bool draw(struct panes *panes, enum pane pane, const struct frame *frame,
 }
 
 /* Of the raw values: orange where the chip's is higher, blue where it is lower. */
-static bool draw_difference(struct panes *panes, const struct frame *pass, struct error *error)
+static bool draw_difference(struct panes *panes, const struct frame *pass,
+                            const struct frame *global, struct error *error)
 {
     struct raster picture;
     if (!raster_allocate(&picture, pass->width, pass->height, 3, error))
         return false;
     const int32_t divisor = pass->max_value > 255 ? 4 : 1;
     for (size_t i = 0; i < (size_t)pass->width * pass->height; i++) {
-        const int32_t excess = DIFFERENCE_GAIN * (pass->samples[i] - panes->global.samples[i]);
+        const int32_t excess = DIFFERENCE_GAIN * (pass->samples[i] - global->samples[i]);
         const uint16_t level = (uint16_t)ticks_min((uint64_t)(abs(excess) / divisor), 255);
         picture.samples[3 * i + (excess > 0 ? CHANNEL_RED : CHANNEL_BLUE)] = level;
         picture.samples[3 * i + CHANNEL_GREEN] = (uint16_t)(level * 5 / 8);
@@ -269,19 +186,22 @@ static bool draw_difference(struct panes *panes, const struct frame *pass, struc
 bool panes_draw_frame(struct panes *panes, const struct frame *frame, bool is_raw,
                       struct error *error)
 {
+    frame = frame->tap == TAP_GLOBAL ? machine_frame(panes->machine, TAP_AUTO) : frame;
+    if (!frame)
+        return true;
     for (uint32_t pane = PANE_CHIP; pane < PANE_COUNT; pane++)
         clear(&panes->rasters[pane]);
-    panes->is_fitted = first_column(panes, frame) < 0;
+    panes->is_fitted = frame_first_column(frame) < 0;
     if (!draw(panes, PANE_CHIP, frame, frame->height, is_raw, error))
         return false;
-    const struct frame *pass = panes->is_fitted ? machine_frame(panes->machine, TAP_FIFO) : frame;
+    const struct frame *pass = frame_as_pass(panes->machine, frame);
     panes->has_middle_row = pass != NULL;
     if (!pass)
         return true;
     panes->middle_row = frame_records(pass)[pass->height / 2];
-    take_global(panes, pass);
-    return draw(panes, PANE_GLOBAL, &panes->global, pass->height, is_raw, error) &&
-           draw_difference(panes, pass, error);
+    const struct frame *global = global_shutter_take(at76_of(panes->machine), pass);
+    return draw(panes, PANE_GLOBAL, global, pass->height, is_raw, error) &&
+           draw_difference(panes, pass, global, error);
 }
 
 bool panes_draw_progress(struct panes *panes, const struct frame *pass, uint32_t rows, bool is_raw,

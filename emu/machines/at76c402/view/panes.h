@@ -2,8 +2,7 @@
  *
  *   the scene | the chip's frame | the same from a global shutter | their difference
  *
- * The global shutter is the same die, with the same registers and the same noise, but every row is
- * exposed when the frame's middle row was. Making panes changes nothing in the machine.
+ * Making panes changes nothing in the machine.
  */
 #pragma once
 
@@ -17,7 +16,6 @@ enum pane { PANE_SCENE, PANE_CHIP, PANE_GLOBAL, PANE_DIFFERENCE, PANE_COUNT };
 
 struct panes;
 
-/* Watches the machine's LED from now on. Destroy it before the machine. */
 struct panes *panes_create(struct machine *machine, struct error *error);
 void panes_destroy(struct panes *panes);
 
