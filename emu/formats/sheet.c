@@ -231,7 +231,7 @@ static bool read_header(struct sheet *sheet, char *const before[2], struct error
         counts[i] = split(before[i] + strspn(before[i], "#% "), sheet->separator, cells[i]);
     if (counts[0] > 1 && (is_number(cells[0][0]) || sheet_is_clock(cells[0][0]) ||
                           (counts[0] == sheet->columns && is_number(cells[0][counts[0] - 1]))))
-        return FAIL(error, "this is neither a header nor a row of numbers");
+        return FAIL(error, "this is no header, and a cell in it is empty or not a number");
     bool is_units = counts[0] > 0 && counts[1] >= counts[0] && counts[1] >= sheet->columns;
     for (uint32_t i = 0; i < counts[0]; i++)
         is_units &= strlen(cells[0][i]) <= 7 && strcasecmp(cells[0][i], "time") != 0 &&

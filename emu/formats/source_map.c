@@ -1,4 +1,5 @@
 #include "formats/source_map.h"
+#include "base/file.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +15,12 @@ static const char *function_name(struct source_map *map, const struct debug_entr
     return name && !is_cpp_symbol ? name : symbol;
 }
 
+/* When the linker shortens calls, an assembler's lines stay as long as they were, and overlap. */
+static bool is_assembly(const char *file)
+{
+    return file && file_has_extension(file, ".s");
+}
+
 static void take_span(struct source_map *map, const struct debug_span *span)
 {
     const bool is_line = span->line.number > 0;
@@ -23,7 +30,8 @@ static void take_span(struct source_map *map, const struct debug_span *span)
     const char *name = scope ? function_name(map, scope, map->places[span->start].symbol) : NULL;
     for (uint64_t pc = span->start; pc < span->end && pc < map->size; pc++) {
         if (is_line) {
-            map->places[pc].line = span->line;
+            if (!map->places[pc].line.file || !is_assembly(span->line.file))
+                map->places[pc].line = span->line;
             map->has_lines = true;
         } else {
             map->places[pc].function = name;

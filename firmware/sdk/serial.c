@@ -7,8 +7,13 @@
 
 /* What the loops below take besides their delay. An error of a cycle or two is well within what a
  * receiver allows. */
+#ifdef __OPTIMIZE__
 #define WRITE_LOOP_CYCLES 9
 #define READ_LOOP_CYCLES 8
+#else
+#define WRITE_LOOP_CYCLES 26
+#define READ_LOOP_CYCLES 31
+#endif
 
 void serial_write(uint8_t byte)
 {

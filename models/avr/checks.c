@@ -239,7 +239,90 @@ void check_store(struct cpu *cpu, uint16_t address)
     uint8_t *tag = &state->ram_tags[address - RAM_START];
     if (*tag > RAM_SMASHED && state->evidence.smasher.pcs[0] != state->pc)
         state->evidence.smasher = cpu_call_stack(cpu);
-    *tag = *tag > RAM_DATA ? RAM_SMASHED : RAM_DATA;
+    *tag = address == state->evidence.copy_target ? RAM_UNWRITTEN
+           : *tag > RAM_DATA                      ? RAM_SMASHED
+                                                  : RAM_DATA;
+    state->evidence.copy_target = 0;
+}
+
+/* Setting a bit-field loads its byte, masks it and stores it back. */
+static bool sets_some_bits(const struct cpu *cpu, struct instruction load)
+{
+    uint32_t pc = cpu->state->pc + load.bytes;
+    for (uint32_t count = 0; count < 8 && load.operation == OP_LD; count++, pc += 2) {
+        const struct instruction in = decoded_at(cpu, pc);
+        if (in.operation == OP_ST)
+            return count > 0 && in.r == load.r && in.k == load.k;
+        const bool masks = in.operation == OP_ANDI || in.operation == OP_ORI ||
+                           in.operation == OP_OR || in.operation == OP_BLD;
+        if (!masks && (in.operation > OP_BST || in.d == load.d))
+            return false;
+    }
+    return false;
+}
+
+/* A block may be copied with gaps in it. They stay unwritten in the copy: the tag that is put there
+ * sends the store to check_store(). */
+void check_unwritten(struct cpu *cpu, uint16_t address)
+{
+    struct cpu_state *state = cpu->state;
+    const struct instruction load = decoded_at(cpu, state->pc);
+    const struct instruction next = decoded_at(cpu, state->pc + load.bytes);
+    const bool copies =
+        load.operation == OP_LD_INC && next.operation == OP_ST_INC && next.d == load.d;
+    const uint16_t target = copies ? cpu_word(state, next.r) : 0;
+    if (target < RAM_START || target >= RAM_END) {
+        if (!sets_some_bits(cpu, load))
+            cpu_blame(cpu, DIAG_UNINITIALIZED_READ, address);
+    } else if (tag_at(state, target) <= RAM_DATA) {
+        state->ram_tags[target - RAM_START] = RAM_SMASHED;
+        state->evidence.copy_target = target;
+    }
+}
+
+/* The stack. */
+
+static uint16_t floor_of(const struct cpu_state *state)
+{
+    return state->evidence.task_stack ? state->evidence.task_stack : state->stack_floor;
+}
+
+void check_push(const struct cpu *cpu, uint16_t address)
+{
+    if (address < floor_of(cpu->state))
+        cpu_blame(cpu, DIAG_STACK_OVERFLOW, address);
+}
+
+/* A function makes room for its locals by subtracting from SP, and a task switch loads it. */
+static bool has_computed_sp(const struct cpu *cpu)
+{
+    const uint8_t source = decoded_at(cpu, cpu->state->pc).d;
+    for (uint32_t back = 2; back <= 14; back += 2) {
+        const struct instruction in = decoded_at(cpu, cpu->state->pc - back);
+        if (in.d == source && in.operation != OP_OUT && in.operation != OP_STS)
+            return in.operation == OP_SUBI || in.operation == OP_SUB || in.operation == OP_SBIW ||
+                   in.operation == OP_ADD || in.operation == OP_ADIW;
+    }
+    return false;
+}
+
+void check_stack_pointer(struct cpu *cpu)
+{
+    struct cpu_state *state = cpu->state;
+    const uint16_t sp = cpu_word(state, AVR_SPL);
+    const bool is_computed = has_computed_sp(cpu);
+    const bool is_in_ram = sp >= RAM_START && sp < RAM_END;
+    const uint16_t heap_end = tag_at(state, cpu->map.heap_end_pointer) != RAM_UNWRITTEN
+                                  ? cpu_word(state, cpu->map.heap_end_pointer)
+                                  : 0;
+    if (!is_computed) {
+        const uint16_t array = is_in_ram ? cpu->map.variables[sp - RAM_START] : 0;
+        const bool is_allocated = sp >= state->stack_floor && sp < heap_end;
+        state->evidence.task_stack = is_allocated ? state->stack_floor : array;
+    }
+    const bool is_in_heap = is_computed && !state->evidence.task_stack && sp + 1 < heap_end;
+    if ((is_computed || is_in_ram) && (sp + 1 < floor_of(state) || is_in_heap))
+        cpu_blame(cpu, DIAG_STACK_OVERFLOW, sp + 1U);
 }
 
 /* Interrupts. */

@@ -31,6 +31,13 @@ bool divides_by_zero(const struct cpu *cpu, uint32_t called_word);
 /* For any data address that an instruction uses. */
 void check_access(struct cpu *cpu, uint16_t address, bool is_store);
 
+/* For a read of a byte of RAM that nothing has written. */
+void check_unwritten(struct cpu *cpu, uint16_t address);
+
+/* For a push; and for a write to SPL, which compilers write after SPH. */
+void check_push(const struct cpu *cpu, uint16_t address);
+void check_stack_pointer(struct cpu *cpu);
+
 /* Tags a byte of RAM that an instruction has stored to. */
 void check_store(struct cpu *cpu, uint16_t address);
 

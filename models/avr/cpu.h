@@ -58,6 +58,8 @@ struct cpu_evidence {
     uint8_t interrupted_flags[8];
     uint64_t reti_tick;
     uint16_t sei_pc;
+    uint16_t task_stack;    /* the start of the array or heap that SP has been switched to, or 0 */
+    uint16_t copy_target;   /* where an unwritten byte is about to be stored */
     uint16_t poked_address; /* the last: a debugger's call pushes a return address of 0 */
     uint8_t unserved;       /* bit n: interrupt n has been requested, and not taken since */
 };

@@ -22,5 +22,6 @@ struct program_map {
     uint8_t divisor_bytes[PROGRAM_WORDS]; /* inside libgcc's divisions; else 0 */
     uint16_t variables[RAM_BYTES];        /* the start of the one that has this byte, or 0 */
     bool is_near_an_end[RAM_BYTES];
+    uint16_t heap_end_pointer; /* where malloc() keeps the heap's end, or 0 */
     bool has_exit;
 };

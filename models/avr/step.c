@@ -124,7 +124,7 @@ static void stage_read(struct cpu *cpu, uint16_t address)
     if (!cpu_owns(address))
         state->data[address] = cpu->bus.read(cpu->bus.context, address).value;
     else if (is_ram(address) && state->ram_tags[address - RAM_START] == RAM_UNWRITTEN)
-        cpu_blame(cpu, DIAG_UNINITIALIZED_READ, address);
+        check_unwritten(cpu, address);
     report_access(cpu, address, cpu_peek(state, address), false);
 }
 
@@ -140,8 +140,8 @@ static void commit_write(struct cpu *cpu, uint16_t address, uint8_t pushed)
     const bool is_push = pushed != 0;
     struct cpu_state *state = cpu->state;
     const uint8_t value = state->data[address];
-    if (is_push && address < state->stack_floor)
-        cpu_blame(cpu, DIAG_STACK_OVERFLOW, address);
+    if (is_push)
+        check_push(cpu, address);
     if (is_ram(address) && is_push)
         state->ram_tags[address - RAM_START] = pushed;
     else if (is_ram(address))
@@ -152,14 +152,12 @@ static void commit_write(struct cpu *cpu, uint16_t address, uint8_t pushed)
 
     /* Compilers write SPH first, so SP is whole again once SPL is written. */
     const uint16_t sp = cpu_word(state, AVR_SPL);
-    if (address == AVR_SPL)
+    if (address == AVR_SPL) {
         forget_frames(state, sp);
-    if ((is_push || address == AVR_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp) {
-        state->lowest_sp = sp;
-        /* A function makes room for its locals by moving SP, with no push. */
-        if (!is_push && sp + 1 < state->stack_floor)
-            cpu_blame(cpu, DIAG_STACK_OVERFLOW, sp + 1U);
+        check_stack_pointer(cpu);
     }
+    if ((is_push || address == AVR_SPL) && sp >= RAM_START - 1 && sp < state->lowest_sp)
+        state->lowest_sp = sp;
     report_access(cpu, address, value, true);
 }
 

@@ -53,6 +53,35 @@ int main(void)
 """
 
 SOUND = {
+    "copies of memory that is partly filled": (
+        """#include <stdlib.h>
+        struct message { char kind, text[15]; } last;
+        struct fields { uint8_t a : 1, b : 3, c : 4; };
+        __attribute__((noinline)) void keep(struct message *m) { last = *m; }
+        __attribute__((noinline)) void use(struct fields *f) { GPIO = f->a + f->b + f->c; }
+        int main(void) {
+            struct fields f; f.a = 1; f.b = GPIO & 7; f.c = 3; use(&f);
+            struct message *volatile m = malloc(sizeof *m), *volatile next = malloc(4);
+            m->kind = 0; m = realloc(m, 100); keep(m);
+            return last.kind + !next;
+        }""",
+        [],
+    ),
+    "polls on after its one picture": (
+        """int main(void) {
+            set_window(4, 103, 5, 14); TG_CMD = TG_CMD_START; TG_CMD = TG_CMD_READ_LINE;
+            for (int rows = 0;;) if (TG_STAT_AVR_RD & TG_STAT_LINE_STORED) {
+                for (int x = 0; x < 300; x++) IMGBUF_PREFETCH;
+                TG_STAT_AVR_WR = TG_ACK_LINE;
+                if (++rows < 10) TG_CMD = TG_CMD_READ_LINE;
+            } }""",
+        [],
+    ),
+    "an echo": (
+        SERIAL + """int main(void) { serial_start();
+            return getchar() != 'U' || getchar() != 0 || getchar() != 0xFF; }""",
+        settings(r"stimulus.60ms=serial U", r"stimulus.61ms=serial \x00\xff"),
+    ),
     "idle": ("int main(void) { for (;;) {} }", []),
     "idle with handlers": (
         "volatile char n; ISR(EXTERNAL_VECTOR) { n++; } int main(void) { sei(); for (;;) {} }",
@@ -120,6 +149,19 @@ SOUND = {
     "a bus reset with no USB code": ("int main(void) { for (;;) {} }", settings("stimulus.60ms=usb reset")),
 }
 
+TASKS = """#include <setjmp.h>
+#include <stdlib.h>
+jmp_buf tasks[2]; uint8_t running, spare[64], stack[96]; volatile int turns;
+void yield(void) { if (!setjmp(tasks[running])) longjmp(tasks[running ^= 1], 1); }
+void task(void) { /* here */
+    for (volatile char room[ROOM];; turns++) { room[0] = spare[turns & 7]; yield(); } }
+int main(void) {
+    uint16_t top = (uint16_t)(STACK) + 95, start = (uint16_t)task;
+    uint8_t *saved = (uint8_t *)tasks[1];
+    saved[18] = top; saved[19] = top >> 8; saved[21] = start; saved[22] = start >> 8;
+    while (turns < 9) yield();
+}"""
+
 SOUND_ASSEMBLY = {
     "handler in the table": f"""rjmp start $ .org 24 $ inc r20 $ reti
         start: {START} $ clr r20 $ sei
@@ -156,8 +198,6 @@ class NoFalseAlarms(VerdictTest):
     def test_c_at_every_level_of_optimisation_and_without_symbols(self):
         for name, (source, options) in SOUND.items():
             for flags in (["-O0"], ["-O2"], ["-Os", "-mcall-prologues", "-mrelax"]):
-                if flags == ["-O0"] and "serial_start" in source:
-                    continue  # the port's bit time needs an optimiser
                 with self.subTest(name, flags=flags):
                     elf = self.compile(source, *flags, SDK / "serial.c")
                     self.verdict(elf, *options, status=0)
@@ -194,6 +234,33 @@ class Faults(VerdictTest):
                     return GPIO; }}"""
             self.at76emu(self.compile(source), "--headless", "--time", "50ms", "--json", "s.json", status=3 if target in ("0xF00",) else 0)
             self.assertRegex(self.read("s.json").decode(), rf'(?s)"wild-jump".*?"line": {self.line_of("here")},.*{words}')
+
+    def test_a_tasks_stack_may_lie_in_an_array_but_not_leave_it(self):
+        for stack in ("stack", "malloc(96)"):
+            self.verdict(self.compile(TASKS, "-DROOM=20", f"-DSTACK={stack}"), status=0)
+        elf = self.compile(TASKS, "-DROOM=100", "-DSTACK=stack")
+        self.assert_names(self.run_headless(elf, "--time", "45ms"), "stack-overflow", "here")
+
+    def test_locals_that_reach_the_heap_or_leave_ram(self):
+        source = """#include <stdlib.h>
+            __attribute__((noinline)) void f(void) { volatile char b[SIZE]; b[0] = 0; } /* here */
+            int main(void) { char *volatile p = HEAP; f(); return 0; }"""
+        self.verdict(self.compile(source, "-DSIZE=400", "-DHEAP=malloc(1500)"), status=0)
+        for flags in (["-DSIZE=700", "-DHEAP=malloc(1500)", "-mrelax"], ["-DSIZE=2100", "-DHEAP=0"]):
+            self.assert_names(self.verdict(self.compile(source, *flags)), "stack-overflow", "here")
+
+    def test_a_copy_of_an_unwritten_byte_is_blamed_where_it_is_used(self):
+        source = """#include <string.h>
+            char copy[16]; volatile char size = 16;
+            int main(void) { memcpy(copy, (char *)0xC00, size);
+                GPIO = copy[5]; /* here */
+            }"""
+        self.assert_names(self.verdict(self.compile(source)), "uninitialized-read", "here")
+
+    def test_sleep_with_interrupts_off(self):
+        source = 'ISR(EXTERNAL_VECTOR) {}\nint main(void) { for (;;) asm("sleep"); } /* here */'
+        summary = self.verdict(self.compile(source), *INT_PULSE)
+        self.assert_names(summary, "endless-wait", "here", "sei")
 
     def test_a_smashed_stack_names_the_write(self):
         source = """#include <string.h>

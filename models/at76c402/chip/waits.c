@@ -4,18 +4,24 @@
 
 #include <stdio.h>
 
+static bool still_scan_has_ended(const struct timing_generator *timing)
+{
+    return timing->phase == ROW_IDLE && !timing->scanning && timing->window.last_row > 0 &&
+           !timing->moving_blade && timing->select_row == timing->window.last_row;
+}
+
 const char *chip_scan_obstacle(const struct chip *chip)
 {
     const struct timing_generator *timing = &chip->state.timing;
     const struct line_fifo *fifo = &chip->state.fifo;
     if (timing->phase != ROW_IDLE)
         return NULL;
-    if (!timing->scanning && timing->window.last_row > 0 && !timing->moving_blade &&
-        timing->select_row == timing->window.last_row)
+    if (still_scan_has_ended(timing))
         return "the still scan has ended with the window's last row; read no more rows than that, "
                "and then write TG_CMD_START again, or set CAPTURE_MOVING_BLADE before the start";
     if (!timing->scanning)
-        return "no scan has been started; write TG_CMD_START, with a valid window";
+        return "no scan has been started; write TG_CMD_START, with a valid window and no "
+               "TG_CMD_ABORT";
     if (fifo->filled - fifo->acknowledged == 2 && chip->config.mode == MODE_USB)
         return "neither FIFO side has been acknowledged; write TG_STAT_AVR_WR = TG_ACK_LINE once "
                "for each batch";
@@ -36,7 +42,7 @@ static const char *flash_obstacle(const struct chip *chip)
     if (!state->flash.active)
         return "no flash command is running; write FL_STAT_START to FL_CMD_STAT";
     return "the flash command waits for more data; move all FL_DLEN bytes, through FL_DBUF1 and "
-           "FL_DBUF2 in turn";
+           "FL_DBUF2 in turn, and start a read with FL_STAT_READ";
 }
 
 /* Why the register cannot change unless firmware acts, or NULL. */
@@ -153,18 +159,29 @@ static bool has_raised(const struct diagnostic_log *log, uint32_t id)
 void chip_check_progress(struct chip *chip)
 {
     const struct diagnostic_log *log = &chip->state.diagnostics;
-    if (!is_running(chip) || has_raised(log, DIAG_ENDLESS_WAIT) || has_raised(log, DIAG_HALT))
+    const struct cpu_state *cpu = &chip->state.cpu;
+    const uint16_t pc = cpu->pc;
+    if (has_raised(log, DIAG_ENDLESS_WAIT) || has_raised(log, DIAG_HALT))
         return;
-    const uint16_t pc = chip->state.cpu.pc;
+    if (cpu->mode == CPU_SLEEPING && !cpu->flags[FLAG_I] &&
+        has_handler_for(chip, cpu->evidence.unserved))
+        chip_explain(chip, DIAG_ENDLESS_WAIT, (pc - 2) & PC_MASK, 0,
+                     "An interrupt was requested, but interrupts are off, so its handler never "
+                     "runs; call sei() before SLEEP.");
+    if (!is_running(chip))
+        return;
     const struct instruction in = chip->cpu.decoded[pc / 2];
-    if ((in.operation == OP_RJMP || in.operation == OP_JMP) && in.k == pc &&
-        !chip->state.cpu.flags[FLAG_I]) {
+    if ((in.operation == OP_RJMP || in.operation == OP_JMP) && in.k == pc && !cpu->flags[FLAG_I]) {
         check_halt(&chip->cpu, pc);
         return;
     }
     const struct trial trial = try_ahead(chip);
     const char *obstacle = obstacle_of_loop(chip, &trial);
-    if (obstacle)
+    /* A main loop may go on looking for rows after its one picture, if it asks for none. */
+    const bool is_done = still_scan_has_ended(&chip->state.timing) &&
+                         obstacle == chip_scan_obstacle(chip) &&
+                         !has_raised(log, DIAG_READ_LINE_IDLE);
+    if (obstacle && !is_done)
         chip_explain(chip, DIAG_ENDLESS_WAIT, trial.stale_variable ? trial.stale_pc : pc,
                      trial.polls[0].address, "This loop can never end: %s.", obstacle);
 }

@@ -61,6 +61,8 @@ void at76_map_program(struct cpu *cpu, const struct firmware *firmware)
     mark(map, firmware->initial_values, firmware->initial_value_bytes, CODE_DATA);
     for (size_t i = 0; i < firmware->symbol_count; i++)
         (firmware->symbols[i].is_data ? map_variable : map_code)(map, &firmware->symbols[i]);
+    const struct symbol *heap_end = firmware_symbol_named(firmware, "__brkval");
+    map->heap_end_pointer = heap_end && heap_end->is_data ? heap_end->address : 0;
     for (size_t i = 0; i < COUNT_OF(exits); i++)
         map_exit(map, firmware_symbol_named(firmware, exits[i]));
 }
