@@ -51,6 +51,7 @@ subdir('emu')
 at76emu = executable('at76emu', main_source, c_args: strict_warnings, dependencies: program, install: true)
 
 subdir('emu/install')
+subdir('python')
 if get_option('tests')
   subdir('tests')
 endif

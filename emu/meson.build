@@ -10,7 +10,7 @@ program_dependencies = [dependency('jansson', include_type: 'system')]
 
 foreach folder : [
   'base', 'options', 'settings', 'formats', 'report', 'scene', 'usb', 'canvas', 'machine', 'machines',
-  'session', 'outputs', 'net', 'gdb', 'trace', 'usbip', 'library', 'script', 'window', 'cli',
+  'session', 'outputs', 'net', 'gdb', 'trace', 'usbip', 'exec', 'library', 'script', 'window', 'cli',
 ]
   subdir(folder)
 endforeach
@@ -49,9 +49,10 @@ program = declare_dependency(
   dependencies: [core, program_dependencies],
 )
 
+library_objects = core_library.extract_objects(library_sources)
 libat76emu = shared_library(
   'at76emu',
-  objects: core_library.extract_objects(library_sources),
+  objects: library_objects,
   dependencies: core,
   link_args: '-Wl,--version-script=' + library_exports,
   link_depends: library_exports,

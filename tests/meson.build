@@ -62,6 +62,22 @@ test(
   timeout: 900,
 )
 
+# Python cannot load a library that has been built for the sanitizers.
+if get_option('b_sanitize') == 'none'
+  test(
+    'python',
+    find_program('/usr/bin/python3', 'python3'), # the one that sees Debian's packages
+    args: ['-m', 'pytest', '-q', '-p', 'no:cacheprovider', meson.current_source_dir() / 'python'],
+    env: test_environment + {
+      'PYTHONPATH': meson.project_source_root() / 'python',
+      'LD_LIBRARY_PATH': meson.project_build_root() / 'emu',
+    },
+    suite: 'system',
+    depends: [at76emu, libat76emu],
+    timeout: 600,
+  )
+endif
+
 executable('soak', 'bench/soak.c', link_with: support, dependencies: [core, check])
 subdir('fuzz')
 executable('compat_api', 'compat/api.c', dependencies: at76emu_dependency)

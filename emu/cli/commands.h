@@ -5,6 +5,7 @@
 
 #include <signal.h>
 
+extern const struct command exec_command;
 extern const struct command run_command;
 extern const struct command sdk_command;
 extern const struct command settings_command;

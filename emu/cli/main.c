@@ -31,6 +31,7 @@ static struct listed_command {
     const struct machine_type *owner;
 } commands[COMMAND_LIMIT] = {{.command = &run_command},
                              {.command = &test_command},
+                             {.command = &exec_command},
                              {.command = &settings_command},
                              {.command = &sdk_command}};
 
@@ -86,9 +87,13 @@ static int dispatch(struct listed_command chosen, int argc, char **argv, struct 
         command->more_options(tables + 2);
     struct options options;
     int status = STATUS_BAD_INPUT;
-    const bool ok = options_parse(&options, tables, argc, argv, error) &&
-                    options_check_no_file_clash(&options, error) &&
-                    check_machine(chosen, &options, error);
+    bool ok = options_parse(&options, tables, argc, argv, error);
+    if (ok && command->takes_program && options.after_dashes) {
+        options.program = options.after_dashes;
+        options.operand_count -= (size_t)(argv + argc - options.program);
+    }
+    ok = ok && options_check_no_file_clash(&options, error) &&
+         check_machine(chosen, &options, error);
     if (ok && options_value(&options, "help"))
         status = print_help(command, tables);
     else if (ok && command->instead && options.operand_count > 0)

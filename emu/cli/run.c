@@ -8,8 +8,10 @@
  * last, so that a run which is refused loses nothing. */
 static const struct attachment *const attachments[] = {
     &progress_attachment,
+    &exec_attachment,
     &gdb_attachment,
     &memory_files_attachment,
+    &replay_attachment,
     &diagnostics_attachment,
     &pictures_attachment,
     &comparison_attachment,
@@ -22,6 +24,7 @@ static const struct attachment *const attachments[] = {
     &instruction_log_attachment,
     &register_log_attachment,
     &frame_log_attachment,
+    &record_attachment,
     &console_attachment,
     NULL,
 };
@@ -39,10 +42,12 @@ static void list_options(const struct option_spec **tables)
 static int run(const struct options *options, struct error *error)
 {
     (void)error; /* a session has its own last words */
+    const bool has_window = options->program ? options_value(options, "window") != NULL
+                                             : !options_value(options, "headless");
     struct session session;
     struct error window_error;
-    if (session_start(&session, options, attachments, cli_catch_signals()) &&
-        !options_value(options, "headless") && !window_run(&session, &window_error))
+    if (session_start(&session, options, attachments, cli_catch_signals()) && has_window &&
+        !window_run(&session, &window_error))
         session_fail(&session, &window_error);
     while (session.stop == SESSION_RUNNING)
         session_run_for(&session, 1);
@@ -58,4 +63,35 @@ const struct command run_command = {
     .options = settings_options,
     .more_options = list_options,
     .run = run,
+};
+
+static void list_exec_options(const struct option_spec **tables)
+{
+    static const struct option_spec own[] = {{"window", NULL, .help = "show the window too"}, {0}};
+    *tables++ = own;
+    list_options(tables);
+}
+
+static int run_with_program(const struct options *options, struct error *error)
+{
+    if (!options->program || !options->program[0])
+        error_set(error, "exec needs a program after --, as in: at76emu exec -- lsusb -v");
+    else if (options_value(options, "usbip") || options_value(options, "replay"))
+        error_set(error, "exec: the program is the host, so --usbip and --replay cannot be");
+    else
+        return run(options, error);
+    return STATUS_BAD_INPUT;
+}
+
+const struct command exec_command = {
+    .name = "exec",
+    .operands = "[FIRMWARE] [OPTIONS] -- PROGRAM [ARGUMENTS]",
+    .summary = "Runs a host program, which finds the emulated chip through libusb.\n"
+               "It needs neither root nor a display, and ends with the program's exit status.",
+    .example = "at76emu exec vendor_camera --pcap usb.pcap -- lsusb -v",
+    .options = settings_options,
+    .more_options = list_exec_options,
+    .part = MACHINE_USB,
+    .takes_program = true,
+    .run = run_with_program,
 };

@@ -51,7 +51,7 @@ struct debug_info {
 };
 
 /* Adds to a zeroed `info` as much as can be read. */
-void debug_info_read(struct debug_info *info, const struct bytes *elf);
+void debug_info_read(struct debug_info *info, const struct bytes *file);
 void debug_info_free(struct debug_info *info);
 
 /* A copy that lasts as long as `info`. Equal names are equal pointers, and NULL stays NULL. */

@@ -2,14 +2,15 @@
 
 #include "formats/matroska.h"
 
-#define TO_YUV                                                                                   \
-    "pad=ceil(iw/2)*2:ceil(ih/"                                                                  \
-    "2)*2,scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd+bitexact,format=" \
-    "yuv420p"
 #define COLOR_TAGS                                                                     \
     "-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1", \
         "-color_range", "tv"
 #define OPTION_LIMIT 24
+
+static const char to_yuv[] =
+    "pad=ceil(iw/2)*2:ceil(ih/2)*2,"
+    "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd+bitexact,"
+    "format=yuv420p";
 
 static const struct container {
     const char *extension;
@@ -18,11 +19,11 @@ static const struct container {
 } containers[] = {
     {".mp4",
      1,
-     {"-vf", TO_YUV, COLOR_TAGS, "-c:v", "libx264", "-preset", "fast", "-crf", "18", "-bf", "0",
+     {"-vf", to_yuv, COLOR_TAGS, "-c:v", "libx264", "-preset", "fast", "-crf", "18", "-bf", "0",
       "-movflags", "+faststart"}},
     {".webm",
      1000,
-     {"-vf", TO_YUV, COLOR_TAGS, "-c:v", "libvpx-vp9", "-crf", "24", "-b:v", "0", "-cpu-used",
+     {"-vf", to_yuv, COLOR_TAGS, "-c:v", "libvpx-vp9", "-crf", "24", "-b:v", "0", "-cpu-used",
       "5"}},
     {".gif",
      20000,

@@ -176,7 +176,9 @@ static bool begin(struct reel *reel, struct error *error)
     reel->has_ended = false;
     if (!start_at(reel, 0, error))
         return false;
-    if (take_frame(reel, error) && take_frame(reel, error)) {
+    while (reel->time_count < 2 && take_frame(reel, error)) {
+    }
+    if (reel->time_count == 2) {
         read_on(reel);
         return true;
     }

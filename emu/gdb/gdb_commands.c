@@ -323,8 +323,9 @@ void gdb_report_halt(struct gdb_stub *stub)
                  ELF_DATA_SPACE + halt->watched_address);
         break;
     case HALT_HISTORY_START:
-        if (stub->debugger.machine->usb_client)
-            gdb_link_print(&stub->link, "A USB/IP client cannot be replayed.\n");
+        if (stub->debugger.machine->usb_client && !stub->debugger.machine->replay)
+            gdb_link_print(&stub->link, "A USB/IP client cannot be replayed. Run with --record, "
+                                        "and debug with --replay.\n");
         strcpy(detail, "replaylog:begin;");
         break;
     case HALT_DIAGNOSTIC:

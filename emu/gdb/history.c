@@ -13,6 +13,7 @@
 
 struct snapshot {
     uint64_t position;
+    size_t next_input; /* of a recording that is being replayed */
     uint16_t pages[MOST_PAGES];
 };
 
@@ -103,6 +104,7 @@ static void take_snapshot(struct history *history)
     struct snapshot *snapshot = &history->snapshots[index];
     memmove(snapshot + 1, snapshot, (history->count++ - index) * sizeof *snapshot);
     snapshot->position = position;
+    snapshot->next_input = history->machine->replay ? history->machine->replay->next : 0;
     history->machine->type->save(history->machine, history->scratch);
     for (size_t i = 0; i < history->snapshot_pages; i++) {
         snapshot->pages[i] = store_page(history, i, index > 0 ? snapshot - 1 : NULL);
@@ -117,6 +119,8 @@ static void restore(struct history *history, uint32_t index)
     for (size_t i = 0; i < history->snapshot_pages; i++)
         memcpy(history->scratch[i], history->pool[history->snapshots[index].pages[i]], PAGE_BYTES);
     history->machine->type->restore(history->machine, history->scratch);
+    if (history->machine->replay)
+        history->machine->replay->next = history->snapshots[index].next_input;
     history->is_in_past = index + 1 < history->count;
 }
 
@@ -128,13 +132,14 @@ static uint64_t last_position(const struct history *history)
 void history_record(struct history *history)
 {
     const struct machine *machine = history->machine;
-    if (machine->interventions != history->interventions || machine->usb_client) {
+    const bool has_live_client = machine->usb_client && !machine->replay;
+    if (machine->interventions != history->interventions || has_live_client) {
         history->interventions = machine->interventions;
         history->is_in_past = false;
         while (history->count > 0)
             drop(history, history->count - 1);
     }
-    if (!machine->usb_client &&
+    if (!has_live_client &&
         (history->count == 0 ||
          history_position(machine) >= last_position(history) + history->interval_ticks))
         take_snapshot(history);

@@ -8,7 +8,7 @@
  *
  * A replay is silent: files, traces and the terminal see each moment once. It cannot repeat what
  * came from outside, so history begins anew after any such input, and there is none while a USB
- * client is attached.
+ * client is attached. The inputs of a recording are part of the machine's past.
  */
 #pragma once
 

@@ -74,6 +74,9 @@ enum at76emu_tap {
 /* Since power-on. */
 double at76emu_time(const struct at76emu *camera);
 
+/* Such as "10ms", as in settings files. */
+enum at76emu_status at76emu_parse_time(struct at76emu *camera, const char *text, double *seconds);
+
 enum at76emu_status at76emu_run(struct at76emu *camera, double seconds);
 enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_tap tap,
                                          double timeout_s);
@@ -82,6 +85,9 @@ enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_ta
  * to the next visit. */
 enum at76emu_status at76emu_run_to_symbol(struct at76emu *camera, const char *symbol,
                                           double timeout_s);
+
+/* AT76EMU_OK means that the firmware has exited, with that status. */
+enum at76emu_status at76emu_run_to_exit(struct at76emu *camera, double timeout_s, int *exit_status);
 
 /* The pins: "gpio0" to "gpio7", "uart_rx", "int", "reset", "ee_prgm", and the outputs "uart_tx",
  * "indicator" and "led" (0 to 255). */
@@ -130,6 +136,34 @@ struct at76emu_frame {
 /* The latest frame at a tap, or NULL if there is none. It stays as it is until the next call for
  * that tap. */
 const struct at76emu_frame *at76emu_latest_frame(struct at76emu *camera, enum at76emu_tap tap);
+
+#define AT76EMU_TO_THE_EDGE INT64_MIN
+
+struct at76emu_region {
+    int64_t x;
+    int64_t y;
+    int64_t width; /* both may be AT76EMU_TO_THE_EDGE */
+    int64_t height;
+    const char *channel; /* "red", "green" or "blue"; "y", "u" or "v"; NULL for all, or for Y */
+    int is_of_charge;    /* of the electrons, not of the samples */
+};
+
+struct at76emu_stats {
+    double mean;
+    double sd;
+    double min;
+    double max;
+    uint64_t count;
+};
+
+/* These two need no camera, and leave the reason for a failure in `error`. A file is a .png or a
+ * .pgm, with ten-bit codes times 64, and YUY2 as its bytes. */
+enum at76emu_status at76emu_frame_stats(const struct at76emu_frame *frame,
+                                        const struct at76emu_region *region,
+                                        struct at76emu_stats *stats, char *error,
+                                        size_t error_size);
+enum at76emu_status at76emu_frame_save(const struct at76emu_frame *frame, const char *path,
+                                       char *error, size_t error_size);
 
 /* ---- Registers, pins and variables ---- */
 
@@ -193,6 +227,14 @@ struct at76emu_usb_setup {
  * most ten seconds. `data` holds setup.length bytes. `transferred` may be NULL. */
 enum at76emu_status at76emu_usb_request(struct at76emu *camera, struct at76emu_usb_setup setup,
                                         void *data, size_t *transferred);
+
+/* A bulk or interrupt transfer, once the built-in host has configured the device. `endpoint` is an
+ * address, such as 0x81 or 0x02. A read ends with a short packet, or when `size` bytes have come.
+ * `transferred` may be NULL; it is set after a timeout too. */
+enum at76emu_status at76emu_usb_read(struct at76emu *camera, uint8_t endpoint, void *data,
+                                     size_t size, double timeout_s, size_t *transferred);
+enum at76emu_status at76emu_usb_write(struct at76emu *camera, uint8_t endpoint, const void *data,
+                                      size_t size, double timeout_s, size_t *transferred);
 
 /* Does now what a line of a [stimulus] section does, such as "usb suspend" or "serial hello". */
 enum at76emu_status at76emu_act(struct at76emu *camera, const char *action);

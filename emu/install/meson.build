@@ -14,7 +14,7 @@ install_data('../../README.md', '../../LICENSE', install_dir: manual_folder)
 foreach folder : ['firmware/camera', 'firmware/characterize', 'firmware/examples', 'tests/exposure']
   install_subdir('../..' / folder, install_dir: manual_folder / folder, strip_directory: true, exclude_files: ['meson.build', 'plant_bugs.py'])
 endforeach
-foreach file : ['firmware/LICENSE', 'emu/include/at76emu.h', 'tests/library/check_example.c']
+foreach file : ['firmware/LICENSE', 'emu/include/at76emu.h', 'tests/library/check_example.c', 'tests/python/test_exposure.py']
   install_data('../..' / file, install_dir: manual_folder / import('fs').parent(file))
 endforeach
 

@@ -33,7 +33,7 @@ Priority: optional
 Maintainer: The at76emu authors <at76emu@example.invalid>
 Installed-Size: $(du -sk "$tree/usr" | cut -f 1)
 Depends: ${depends#*=}, fonts-dejavu-core
-Recommends: gcc-avr, avr-libc, make, ffmpeg
+Recommends: gcc-avr, avr-libc, make, ffmpeg, umockdev, python3-numpy
 Suggests: gdb-avr, gdb, usbip
 Description: emulator of the Atmel AT76C402 camera chip
  Runs real firmware on a model of the whole chip: pixel array, analog chain,

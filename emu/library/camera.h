@@ -48,9 +48,15 @@ const struct signal_info *camera_find_pin(struct at76emu *camera, const char *na
 const struct symbol *camera_find_symbol(struct at76emu *camera, const char *name, bool is_data);
 
 bool camera_tap(struct at76emu *camera, enum at76emu_tap tap, uint32_t *inner);
+
+/* As goldens are stored: ten-bit codes times 64, and YUY2 as its bytes. With no `samples`, the
+ * values are taken from `electrons`. */
+bool raster_of_public_frame(struct raster *raster, const struct at76emu_frame *frame,
+                            struct error *error);
+
 void camera_drop_snapshots(struct at76emu *camera);
 
-void camera_take_serial(void *camera, uint8_t byte);
+void camera_take_serial(void *context, uint8_t byte);
 
 /* Sets the error, and adds where the firmware is and what it waits for. */
 PRINTF_LIKE(2) void camera_time_out(struct at76emu *camera, const char *format, ...);

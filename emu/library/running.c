@@ -5,9 +5,6 @@
 #include <stdarg.h>
 #include <string.h>
 
-#define USB_REQUEST_TIMEOUT_S 10
-#define USB_REQUEST_POLL_S 50e-6
-
 enum at76emu_status camera_run_until(struct at76emu *camera, double seconds,
                                      enum machine_stop wanted, const bool *has_happened)
 {
@@ -58,6 +55,11 @@ double at76emu_time(const struct at76emu *camera)
     return machine_time_s(camera->machine);
 }
 
+enum at76emu_status at76emu_parse_time(struct at76emu *camera, const char *text, double *seconds)
+{
+    return status_of(text_to_seconds(text, seconds, &camera->error));
+}
+
 enum at76emu_status at76emu_run(struct at76emu *camera, double seconds)
 {
     return camera_run_until(camera, seconds, MACHINE_TIME, NULL);
@@ -77,6 +79,15 @@ enum at76emu_status at76emu_run_to_frame(struct at76emu *camera, enum at76emu_ta
                         machine->type->taps[machine_resolve_tap(machine, machine->tap)], timeout_s,
                         cause[0] == ';' ? cause : "");
     }
+    return status;
+}
+
+enum at76emu_status at76emu_run_to_exit(struct at76emu *camera, double timeout_s, int *exit_status)
+{
+    const enum at76emu_status status = camera_run_until(camera, timeout_s, MACHINE_EXIT, NULL);
+    *exit_status = machine_cpu(camera->machine).exit_status;
+    if (status == AT76EMU_TIMEOUT)
+        camera_time_out(camera, "the firmware did not exit in %g s", timeout_s);
     return status;
 }
 
@@ -148,57 +159,5 @@ enum at76emu_status at76emu_run_to_pin_change(struct at76emu *camera, const char
     probes_remove(&machine->probes, &watch);
     if (status == AT76EMU_TIMEOUT)
         camera_time_out(camera, "%s did not change in %g s", found->name, timeout_s);
-    return status;
-}
-
-static enum at76emu_status await_request(struct at76emu *camera, struct usb_user_request *request)
-{
-    const double deadline_s = at76emu_time(camera) + USB_REQUEST_TIMEOUT_S;
-    enum at76emu_status status = AT76EMU_OK;
-    while (status == AT76EMU_OK && request->status == TRANSFER_PENDING &&
-           at76emu_time(camera) < deadline_s)
-        status = at76emu_run(camera, USB_REQUEST_POLL_S);
-
-    const enum transfer_status outcome = request->status;
-    request->status = TRANSFER_IDLE; /* or one that never went out would block the next */
-    if (outcome == TRANSFER_DONE)
-        return AT76EMU_OK;
-    if (status != AT76EMU_OK)
-        return status;
-    const bool is_plugged = camera->machine->type->parts.usb->port(camera->machine).is_plugged;
-    const char *cause = outcome != TRANSFER_PENDING ? transfer_status_name(outcome)
-                        : is_plugged                ? "the device is suspended or not enumerated"
-                                                    : "no host is plugged in";
-    error_set(&camera->error, "USB request 0x%02X 0x%02X, value 0x%04X, index 0x%04X: %s",
-              request->setup.request_type, request->setup.request, request->setup.value,
-              request->setup.index, cause);
-    return outcome == TRANSFER_STALLED   ? AT76EMU_STALLED
-           : outcome == TRANSFER_OVERRUN ? AT76EMU_ERROR
-                                         : AT76EMU_TIMEOUT;
-}
-
-enum at76emu_status at76emu_usb_request(struct at76emu *camera, struct at76emu_usb_setup setup,
-                                        void *data, size_t *transferred)
-{
-    struct machine *machine = camera->machine;
-    if (!machine_require(machine->type, MACHINE_USB, "a USB request", &camera->error))
-        return AT76EMU_ERROR;
-    if (setup.length > 0 && !data)
-        return REFUSE(camera, "a USB request of %u bytes needs a buffer", setup.length);
-    struct usb_user_request *request = machine->type->parts.usb->request(
-        machine,
-        (struct usb_setup){setup.request_type, setup.request, setup.value, setup.index,
-                           setup.length},
-        data, &camera->error);
-    if (!request)
-        return AT76EMU_ERROR;
-
-    machine->interventions++;
-    const enum at76emu_status status = await_request(camera, request);
-    const size_t actual = status == AT76EMU_OK ? request->actual : 0;
-    if ((setup.request_type & USB_DIR_IN) && data)
-        memcpy(data, request->data, actual);
-    if (transferred)
-        *transferred = actual;
     return status;
 }

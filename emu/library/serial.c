@@ -8,7 +8,7 @@
 
 static bool find_text(struct serial_text *serial, const char *text, size_t from)
 {
-    const size_t length = strlen(text);
+    const size_t length = text ? strlen(text) : 0;
     const char *found =
         serial->bytes ? memmem(serial->bytes + from, serial->size - from, text, length) : NULL;
     if (found)

@@ -261,7 +261,7 @@ static bool describe(const struct reading *reading, struct at76emu_value *value)
         return true;
     }
     uint64_t bits = 0;
-    if (!load_bits(reading, &bits))
+    if (!load_bits(reading, &bits) || !object->type)
         return false;
     const union {
         uint64_t bits;

@@ -80,6 +80,7 @@ void machine_load_firmware(struct machine *machine, struct firmware *firmware)
     firmware_free(machine->firmware);
     machine->firmware = firmware;
     machine->type->load(machine);
+    machine_tell_journal(machine, (struct input){.kind = INPUT_FIRMWARE});
 }
 
 bool machine_set_scene(struct machine *machine, const struct scene *scene, struct error *error)
@@ -92,6 +93,7 @@ bool machine_set_scene(struct machine *machine, const struct scene *scene, struc
     renderer_destroy(machine->renderer);
     machine->renderer = renderer;
     memmove(&machine->settings->scene, scene, sizeof *scene);
+    machine_tell_journal(machine, (struct input){.kind = INPUT_SCENE});
     return true;
 }
 
@@ -108,11 +110,30 @@ void machine_rewind(struct machine *machine)
     machine->origin = machine_now(machine);
     machine->type->rewind_stimulus(machine);
     machine->type->forget_program(machine);
+    machine_tell_journal(machine, (struct input){.kind = INPUT_REWIND});
+}
+
+/* Front ends do nothing but type and press, so there is no other kind to put in words. */
+static void tell_action(struct machine *machine, const struct action *action)
+{
+    char text[8 + 4 * ACTION_TEXT_BYTES] = "serial ";
+    for (size_t i = 0; action->kind == ACTION_SERIAL && i < action->value; i++)
+        snprintf(text + strlen(text), 5, "\\x%02x", action->bytes[i]);
+    for (const struct signal_info *pin = machine->type->signals;
+         action->kind == ACTION_PIN && pin->name; pin++) {
+        if (pin->role == ROLE_INPUT && pin->pin == action->subject)
+            snprintf(text, sizeof text, "%s %s", pin->name, action->value ? "high" : "low");
+    }
+    machine_tell_journal(
+        machine,
+        (struct input){.kind = INPUT_ACTION, .data = (const uint8_t *)text, .size = strlen(text)});
 }
 
 void machine_act(struct machine *machine, const struct action *action)
 {
     machine->interventions++;
+    if (machine->journal)
+        tell_action(machine, action);
     machine->type->act(machine, action);
 }
 

@@ -13,6 +13,7 @@
 #include "base/register_table.h"
 #include "base/ticks.h"
 #include "formats/firmware.h"
+#include "machine/input.h"
 #include "machine/machine_parts.h"
 #include "machine/settings.h"
 #include "scene/renderer.h"
@@ -132,7 +133,11 @@ struct machine {
     uint32_t tap;           /* the one whose frames stop a run */
     bool keeps_charge;      /* for frame.electrons */
     uint64_t origin;        /* the tick that is time 0 to the scene and the stimulus */
-    uint64_t interventions; /* things done to it from outside, which a replay would not repeat */
+    uint64_t interventions; /* things done to it from outside, which a snapshot would not repeat */
+    void (*journal)(void *context, const struct input *input); /* may be NULL */
+    void *journal_context;
+    struct replay *replay; /* may be NULL */
+    bool is_running;
 
     /* Windows into its state. */
     const uint64_t *now;
@@ -180,10 +185,7 @@ uint32_t machine_resolve_tap(const struct machine *machine, uint32_t tap);
 /* The latest frame at a tap, valid until the next call for that tap. NULL if there is none. */
 const struct frame *machine_frame(struct machine *machine, uint32_t tap);
 
-static inline enum machine_stop machine_run(struct machine *machine, uint64_t until)
-{
-    return machine->type->run(machine, until);
-}
+enum machine_stop machine_run(struct machine *machine, uint64_t until);
 
 static inline struct cpu_status machine_cpu(const struct machine *machine)
 {

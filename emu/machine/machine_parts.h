@@ -17,11 +17,15 @@ struct machine_usb {
     bool (*admit)(struct machine *machine, const struct usb_client *client, struct error *error);
     struct usb_port (*port)(const struct machine *machine);
     void (*reset)(struct machine *machine);
-    /* A client's transfers, one a pipe. */
+    /* A client's transfers, one a pipe. With no client, watch the pipe's status for the result. */
     void (*control)(struct machine *machine, struct usb_setup setup, const uint8_t *data);
     void (*transfer)(struct machine *machine, uint8_t endpoint_address, const uint8_t *data,
                      uint32_t length);
     void (*cancel)(struct machine *machine, uint8_t endpoint);
+    /* Loses no packet: the transfer completes as TRANSFER_STOPPED, now or after its transaction. */
+    void (*stop)(struct machine *machine, uint8_t endpoint);
+    /* The oldest packet that the host's own driver has had from an interrupt endpoint, if any. */
+    bool (*take_report)(struct machine *machine, uint8_t endpoint, struct usb_packet *packet);
     /* Beside the host's own driver. Watch its status for the result. */
     struct usb_user_request *(*request)(struct machine *machine, struct usb_setup setup,
                                         const uint8_t *data, struct error *error);

@@ -1,3 +1,4 @@
 core_sources += files(
-  'explanation.c', 'frame.c', 'machine.c', 'prototype.c', 'settings.c', 'settings_options.c', 'stimulus.c',
+  'explanation.c', 'frame.c', 'input.c', 'machine.c', 'prototype.c', 'settings.c',
+  'settings_options.c', 'stimulus.c',
 )

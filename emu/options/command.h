@@ -23,5 +23,6 @@ struct command {
     /* Fills in further tables, OPTION_TABLE_LIMIT in all. Both may be NULL. */
     void (*more_options)(const struct option_spec **tables);
     /* Returns the exit status. If it sets the error, that is printed. */
+    bool takes_program; /* after "--" */
     int (*run)(const struct options *options, struct error *error);
 };

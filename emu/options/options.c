@@ -55,8 +55,10 @@ bool options_parse(struct options *options, const struct option_spec *const *tab
             continue;
         }
         options_ended = strcmp(argv[i], "--") == 0;
-        if (options_ended)
+        if (options_ended) {
+            options->after_dashes = argv + i + 1;
             continue;
+        }
         const struct option_spec *spec = find_spec(tables, argv[i], error);
         if (!spec)
             return false;

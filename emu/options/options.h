@@ -38,6 +38,8 @@ struct options {
     size_t given_count;
     char **operands;
     size_t operand_count;
+    char **after_dashes; /* the end of argv, from behind its "--"; NULL if it has none */
+    char **program; /* the same, for a command that runs one; it is then not among the operands */
 };
 
 /* `tables` ends with NULL. --help is always known. argv[0] is skipped. */

@@ -56,7 +56,8 @@ static bool start(void *self, struct session *session, struct error *error)
 
     struct memory_files *files = self;
     files->ram_path = ram;
-    return !(eeprom || flash) || fit_image(files, session->machine, eeprom ? eeprom : flash, error);
+    return !session_has_memory_image(session) ||
+           fit_image(files, session->machine, eeprom ? eeprom : flash, error);
 }
 
 static bool poll_image(void *self, struct session *session, struct error *error)

@@ -173,7 +173,8 @@ struct flow *flow_find(const struct picture *from, const struct picture *to)
              make_plane(&level->to, to, i ? &level[-1].to : NULL);
         level->columns = (level->from.width + BLOCK - 1) / BLOCK;
         level->rows = (level->from.height + BLOCK - 1) / BLOCK;
-        level->matches = calloc((size_t)level->columns * (size_t)level->rows, sizeof(struct match));
+        level->matches =
+            calloc((size_t)level->columns * (size_t)level->rows + 1, sizeof(struct match));
         ok = ok && level->matches;
     }
     for (int32_t i = LEVELS - 1; ok && i >= 0; i--)

@@ -10,6 +10,7 @@
 #define DEFAULT_TIMEOUT_S 10
 #define ARGUMENT_LIMIT 32
 #define DATA_LIMIT 2048
+#define TRANSFER_LIMIT (1 << 28)
 
 /* What the collector cannot see behind a camera's pointer. */
 #define CAMERA_KIB 8192
@@ -206,16 +207,10 @@ static int value_part(lua_State *lua)
 
 static int run_to_exit(lua_State *lua)
 {
-    const double timeout_s = optional_timeout(lua, 2);
-    const enum at76emu_status status = at76emu_run(handle(lua), timeout_s);
-    if (status == AT76EMU_EXITED) {
-        lua_pushinteger(lua, machine_cpu(handle(lua)->machine).exit_status);
-        return 1;
-    }
-    check(lua, status);
-    camera_time_out(handle(lua), "the firmware did not exit in %s s",
-                    lua_pushfstring(lua, "%f", timeout_s));
-    return check(lua, AT76EMU_TIMEOUT);
+    int status = 0;
+    check(lua, at76emu_run_to_exit(handle(lua), optional_timeout(lua, 2), &status));
+    lua_pushinteger(lua, status);
+    return 1;
 }
 
 static int latest_frame(lua_State *lua)
@@ -318,6 +313,27 @@ static int usb_request(lua_State *lua)
     return 1;
 }
 
+static int usb_read(lua_State *lua)
+{
+    const uint8_t endpoint = (uint8_t)check_range(lua, 2, UINT8_MAX);
+    size_t size = (size_t)check_range(lua, 3, TRANSFER_LIMIT);
+    const double timeout_s = optional_timeout(lua, 4);
+    char *data = lua_newuserdatauv(lua, size, 0);
+    check(lua, at76emu_usb_read(handle(lua), endpoint, data, size, timeout_s, &size));
+    lua_pushlstring(lua, data, size);
+    return 1;
+}
+
+static int usb_write(lua_State *lua)
+{
+    const uint8_t endpoint = (uint8_t)check_range(lua, 2, UINT8_MAX);
+    size_t size = 0;
+    luaL_checktype(lua, 3, LUA_TSTRING);
+    const char *data = lua_tolstring(lua, 3, &size);
+    return check(
+        lua, at76emu_usb_write(handle(lua), endpoint, data, size, optional_timeout(lua, 4), NULL));
+}
+
 static int diagnostics(lua_State *lua)
 {
     struct at76emu *camera = handle(lua);
@@ -364,7 +380,9 @@ void bind_camera(lua_State *lua, struct observer *observer)
         {"skip_frames", skip_frames},
         {"stack_bytes", stack_bytes},
         {"time", now},
+        {"usb_read", usb_read},
         {"usb_request", usb_request},
+        {"usb_write", usb_write},
         {"value", value_part},
         {"write", write_value},
         {"write_bytes", write_bytes},

@@ -1,7 +1,6 @@
 /* Frames in Lua: fields in a table behind the userdata, and statistics over a region. */
 #include "script/bindings.h"
 
-#include <math.h>
 #include <string.h>
 
 static struct script_frame *new_frame(lua_State *lua, const struct at76emu_frame *source)
@@ -87,79 +86,26 @@ static int row(lua_State *lua)
     return 1;
 }
 
-/* The samples of a row that a channel has: `first`, then every `step`. */
-struct lattice {
-    uint32_t first;
-    uint32_t step;
-};
-
-static struct lattice check_channel(lua_State *lua, const struct script_frame *frame, int index)
-{
-    static const struct {
-        const char *name;
-        enum at76emu_layout layout;
-        struct lattice lattice;
-    } channels[] = {
-        {"red", AT76EMU_STRIPES, {0, 3}},  {"green", AT76EMU_STRIPES, {1, 3}},
-        {"blue", AT76EMU_STRIPES, {2, 3}}, {"y", AT76EMU_YUY2, {0, 2}},
-        {"u", AT76EMU_YUY2, {1, 4}},       {"v", AT76EMU_YUY2, {3, 4}},
-    };
-    const char *name = luaL_optstring(lua, index, NULL);
-    for (size_t i = 0; name && i < sizeof channels / sizeof channels[0]; i++) {
-        if (channels[i].layout == frame->layout && strcmp(channels[i].name, name) == 0)
-            return channels[i].lattice;
-    }
-    if (name)
-        raise_error(lua, lua_pushfstring(lua,
-                                         "this frame has no channel '%s'; stripes have red, green "
-                                         "and blue, and YUY2 has y, u and v",
-                                         name));
-    return (struct lattice){0, frame->layout == AT76EMU_YUY2 ? 2 : 1};
-}
-
 /* (frame, x, y, width, height, channel); a size that is nil reaches the edge. */
 static int stats(lua_State *lua)
 {
-    const struct script_frame *frame = luaL_checkudata(lua, 1, FRAME_TYPE);
-    const uint32_t left = within(lua, "x", luaL_optinteger(lua, 2, 0), 0, frame->width - 1);
-    const uint32_t top = within(lua, "y", luaL_optinteger(lua, 3, 0), 0, frame->height - 1);
-    const uint32_t room_x = frame->width - left;
-    const uint32_t room_y = frame->height - top;
-    const uint32_t width = within(lua, "width", luaL_optinteger(lua, 4, room_x), 1, room_x);
-    const uint32_t height = within(lua, "height", luaL_optinteger(lua, 5, room_y), 1, room_y);
-    const struct lattice lattice = check_channel(lua, frame, 6);
-
-    const uint32_t stride = script_frame_stride(frame);
-    const uint32_t samples_per_pixel = stride / frame->width;
-    const uint32_t end = (left + width) * samples_per_pixel;
-    uint32_t start = left * samples_per_pixel;
-    start += (lattice.first + lattice.step - start % lattice.step) % lattice.step;
-    if (start >= end)
-        return raise_error(lua, "the region holds no pixel of that channel");
-
-    /* Sums are taken about the first value, which keeps a small spread exact. */
-    const double origin = (double)frame->values[(size_t)top * stride + start];
-    double min = origin;
-    double max = origin;
-    double sum = 0;
-    double squares = 0;
-    double count = 0;
-    for (uint32_t y = top; y < top + height; y++) {
-        for (uint32_t x = start; x < end; x += lattice.step) {
-            const double value = (double)frame->values[(size_t)y * stride + x];
-            min = value < min ? value : min;
-            max = value > max ? value : max;
-            sum += value - origin;
-            squares += (value - origin) * (value - origin);
-            count++;
-        }
-    }
+    const struct at76emu_frame frame = script_frame_view(luaL_checkudata(lua, 1, FRAME_TYPE));
+    const struct at76emu_region region = {luaL_optinteger(lua, 2, 0),
+                                          luaL_optinteger(lua, 3, 0),
+                                          luaL_optinteger(lua, 4, AT76EMU_TO_THE_EDGE),
+                                          luaL_optinteger(lua, 5, AT76EMU_TO_THE_EDGE),
+                                          luaL_optstring(lua, 6, NULL),
+                                          .is_of_charge = true};
+    struct at76emu_stats found;
+    char error[256];
+    if (at76emu_frame_stats(&frame, &region, &found, error, sizeof error) != AT76EMU_OK)
+        return raise_error(lua, error);
     lua_newtable(lua);
-    set_number(lua, "mean", origin + sum / count);
-    set_number(lua, "sd", sqrt(fmax(squares - sum * sum / count, 0) / count));
-    set_number(lua, "min", min);
-    set_number(lua, "max", max);
-    set_integer(lua, "count", (int64_t)count);
+    set_number(lua, "mean", found.mean);
+    set_number(lua, "sd", found.sd);
+    set_number(lua, "min", found.min);
+    set_number(lua, "max", found.max);
+    set_integer(lua, "count", (int64_t)found.count);
     return 1;
 }
 

@@ -7,6 +7,7 @@
 #include "base/srgb.h"
 #include "formats/picture.h"
 #include "formats/raster.h"
+#include "library/camera.h"
 #include "script/bindings.h"
 
 #include <stdlib.h>
@@ -24,12 +25,8 @@ static size_t size_of(const struct raster *raster)
 static bool raster_of_frame(struct raster *raster, const struct script_frame *frame,
                             struct error *error)
 {
-    if (!raster_allocate(raster, script_frame_stride(frame), frame->height, 1, error))
-        return false;
-    raster->max_value = frame->max_value > UINT8_MAX ? UINT16_MAX : UINT8_MAX;
-    for (size_t i = 0; i < size_of(raster); i++)
-        raster->samples[i] = (uint16_t)(frame->values[i] * (float)scale_of(raster));
-    return true;
+    const struct at76emu_frame view = script_frame_view(frame);
+    return raster_of_public_frame(raster, &view, error);
 }
 
 /* The picture reader gives linear light; encoding that again gives back the file's values. */
@@ -53,12 +50,11 @@ static int save(lua_State *lua)
     const struct script_frame *frame = check_picture(lua, 1);
     const char *path = luaL_checkstring(lua, 2);
     luaL_argcheck(lua, raster_can_save(path), 2, "end the name in .png or .pgm");
-    struct raster raster = {0};
+    const struct at76emu_frame view = script_frame_view(frame);
     struct error error;
-    const bool ok = folder_make_for(path, &error) && raster_of_frame(&raster, frame, &error) &&
-                    raster_save(&raster, path, &error);
-    raster_free(&raster);
-    return ok ? 0 : raise_error(lua, error.message);
+    return at76emu_frame_save(&view, path, error.message, sizeof error.message) == AT76EMU_OK
+               ? 0
+               : raise_error(lua, error.message);
 }
 
 struct comparison {

@@ -25,6 +25,16 @@ static inline uint32_t script_frame_stride(const struct script_frame *frame)
     return frame->layout == AT76EMU_YUY2 ? 2 * frame->width : frame->width;
 }
 
+/* For the library, whose only floats are charge. */
+static inline struct at76emu_frame script_frame_view(const struct script_frame *frame)
+{
+    return (struct at76emu_frame){.width = frame->width,
+                                  .height = frame->height,
+                                  .max_value = frame->max_value,
+                                  .layout = frame->layout,
+                                  .electrons = frame->values};
+}
+
 /* Each adds its functions to the table on top of the stack. */
 void bind_camera(lua_State *lua, struct observer *observer);
 void bind_frame(lua_State *lua);

@@ -1,1 +1,3 @@
-program_sources += files('session.c', 'summary.c', 'watch.c')
+program_sources += files(
+  'journal.c', 'record.c', 'replay.c', 'session.c', 'summary.c', 'watch.c',
+)

@@ -1,9 +1,11 @@
 #include "session/session.h"
 
+#include "base/text.h"
 #include "base/wall_clock.h"
 #include "machine/explanation.h"
 #include "machine/settings_options.h"
 #include "options/file_clash.h"
+#include "session/journal.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +14,10 @@
 #define UNPACED_SLICE_S 0.02
 #define PACED_SLICE_WALL_S 1e-3
 #define MOST_LAG_WALL_S 0.1
+#define JOURNAL_LIMIT (2047 * MIB)
+
+const char *const session_stop_names[] = {"",        "frames",      "time",    "exit", "fault",
+                                          "timeout", "interrupted", "program", NULL};
 
 const struct option_spec session_options[] = {
     {"headless", NULL, .help = "no window and no pacing"},
@@ -66,6 +72,45 @@ static bool has_memory_image(const struct options *options)
     return options_value(options, "flash") || options_value(options, "eeprom");
 }
 
+bool session_has_memory_image(const struct session *session)
+{
+    return has_memory_image(session->options) && !session->journal;
+}
+
+/* A run has one source of each kind of input. */
+static bool check_sources(const struct options *options, struct error *error)
+{
+    static const char *const pairs[][2] = {{"replay", "record"},     {"replay", "usbip"},
+                                           {"replay", "watch"},      {"replay", "serial-stdin"},
+                                           {"replay", "serial-pty"}, {"record", "gdb"}};
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        if (options_value(options, pairs[i][0]) && options_value(options, pairs[i][1]))
+            return FAIL(error,
+                        "--%s does not go with --%s; record a run, and then replay it with any "
+                        "tool that only watches, or with --gdb",
+                        pairs[i][0], pairs[i][1]);
+    }
+    return true;
+}
+
+static bool read_journal(struct session *session, struct error *error)
+{
+    const char *path = options_value(session->options, "replay");
+    struct bytes file = {0};
+    if (path && file_read(path, JOURNAL_LIMIT, &file, error))
+        session->journal = journal_parse(file.data, file.size, path, error);
+    free(file.data);
+    return !path || session->journal;
+}
+
+static bool has_settings(const struct options *options)
+{
+    bool has_some = false;
+    for (const struct option_spec *spec = settings_options; spec->name; spec++)
+        has_some |= options_value(options, spec->name) != NULL;
+    return has_some;
+}
+
 /* The options that are short for a setting. */
 static bool take_shorthands(struct settings *settings, const struct options *options,
                             struct error *error)
@@ -82,7 +127,9 @@ static bool take_shorthands(struct settings *settings, const struct options *opt
 static bool build_machine(struct session *session, struct error *error)
 {
     const struct options *options = session->options;
-    struct settings *settings = settings_from_options(options, NULL, error);
+    struct settings *settings = session->journal && !has_settings(options)
+                                    ? journal_settings(session->journal, error)
+                                    : settings_from_options(options, NULL, error);
     if (settings && !take_shorthands(settings, options, error)) {
         free(settings);
         return false;
@@ -97,11 +144,17 @@ static bool load_firmware(struct session *session, struct error *error)
     if (options->operand_count > 1)
         return FAIL(error, "'%s' is not a command, and '%s' would be a second firmware; see --help",
                     options->operands[0], options->operands[1]);
-    if (options->operand_count == 0 && has_memory_image(options))
+    const struct bytes *recorded =
+        session->journal && options->operand_count == 0 ? &session->journal->firmware : NULL;
+    if (recorded ? recorded->size == 0 : options->operand_count == 0 && has_memory_image(options))
         return true;
     const struct firmware_target *target = session->machine->type->firmware;
-    session->firmware_name = options->operand_count ? options->operands[0] : target->default_name;
-    struct firmware *firmware = firmware_load(target, session->firmware_name, error);
+    session->firmware_name = recorded                 ? options_value(options, "replay")
+                             : options->operand_count ? options->operands[0]
+                                                      : target->default_name;
+    struct firmware *firmware = recorded
+                                    ? firmware_parse(target, recorded->data, recorded->size, error)
+                                    : firmware_load(target, session->firmware_name, error);
     if (!firmware)
         return false;
     if (firmware->note[0])
@@ -142,7 +195,8 @@ bool session_start(struct session *session, const struct options *options,
     *session = (struct session){
         .options = options, .caught_signal = caught_signal, .started_wall_s = wall_clock_seconds()};
     struct error error;
-    if (build_machine(session, &error) && read_limits(session, &error) &&
+    if (check_sources(options, &error) && read_journal(session, &error) &&
+        build_machine(session, &error) && read_limits(session, &error) &&
         session_read_allowed(options, session->machine->type, &session->allowed_diagnostics,
                              &error) &&
         load_firmware(session, &error) && options_check_writable(options, &error) &&
@@ -251,6 +305,19 @@ enum machine_stop session_run_for_owner(struct session *session, uint64_t until)
     return MACHINE_TIME;
 }
 
+/* A replay ends for the reason that its run did. */
+static enum session_stop stop_at_limit(struct session *session)
+{
+    const struct journal *journal = session->journal;
+    uint32_t stop = SESSION_TIME;
+    struct error ignored;
+    if (journal && journal->stop[0] && machine_now(session->machine) == journal->end_tick)
+        text_to_choice(journal->stop, session_stop_names, &stop, &ignored);
+    if (stop == SESSION_TIMEOUT)
+        session->timeout_ticks = machine_now(session->machine) - session->last_frame_tick;
+    return (enum session_stop)stop;
+}
+
 void session_advance(struct session *session, uint64_t until)
 {
     poll_attachments(session);
@@ -266,7 +333,7 @@ void session_advance(struct session *session, uint64_t until)
     else if (stop != MACHINE_TIME)
         offer_stop(session, stop);
     else if (machine_now(session->machine) >= session->tick_limit)
-        session->stop = SESSION_TIME;
+        session->stop = stop_at_limit(session);
     else if (machine_now(session->machine) >= give_up_tick)
         session->stop = SESSION_TIMEOUT;
 }
@@ -308,5 +375,5 @@ bool session_stdout_is_taken(const struct session *session)
         if (file_is_stdout(session->options->given[i].value))
             return true;
     }
-    return false;
+    return session->options->program != NULL;
 }

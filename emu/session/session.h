@@ -16,8 +16,13 @@ enum session_stop {
     SESSION_FAULT,
     SESSION_TIMEOUT,
     SESSION_INTERRUPTED, /* also when an output fails, and when the window is closed */
+    SESSION_PROGRAM,     /* that of `exec` has ended */
 };
 
+/* As the summary has them; the list ends with NULL. */
+extern const char *const session_stop_names[];
+
+struct journal;
 struct session;
 
 /* Something that a run may have on the side. Any function may be NULL; one that returns false ends
@@ -44,6 +49,7 @@ struct session {
     struct machine *machine;
     const char *firmware_name; /* NULL if the program comes from a memory image */
     const volatile sig_atomic_t *caught_signal;
+    struct journal *journal; /* of --replay, or NULL */
 
     uint64_t frame_limit;
     uint64_t tick_limit;
@@ -54,6 +60,7 @@ struct session {
     enum session_stop stop;
     bool failed;
     struct error error;
+    int program_status; /* of `exec`, once its attachment has finished */
 
     uint64_t allowed_diagnostics; /* bit n: id n does not fail --strict */
     json_t *summary;              /* while the attachments finish */
@@ -117,5 +124,8 @@ static inline bool session_has_begun(const struct session *session)
 /* Adds each to the object, or to the one in it that its group names. */
 json_t *facts_to_json(json_t *object, const struct fact *facts);
 
-/* Whether some option sends a file to standard output, which is then not for messages. */
+/* Whether --flash or --eeprom gives the serial memory its contents. A replay has its own. */
+bool session_has_memory_image(const struct session *session);
+
+/* Whether standard output has a file on it, or is a program's, and so is not for messages. */
 bool session_stdout_is_taken(const struct session *session);

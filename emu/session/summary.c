@@ -2,6 +2,7 @@
 #include "base/wall_clock.h"
 #include "machine/explanation.h"
 #include "report/report_json.h"
+#include "session/journal.h"
 #include "session/session.h"
 
 #include <inttypes.h>
@@ -22,6 +23,8 @@ static int exit_status(const struct session *session)
         return STATUS_TIMEOUT;
     if (session->stop == SESSION_INTERRUPTED && *session->caught_signal)
         return STATUS_SIGNAL + *session->caught_signal;
+    if (session->program_status != 0)
+        return session->program_status;
     const bool is_unclean =
         options_value(session->options, "strict") &&
         diagnostic_first_outside(session->machine, session->allowed_diagnostics);
@@ -44,13 +47,11 @@ json_t *facts_to_json(json_t *object, const struct fact *facts)
 
 static json_t *begin_summary(const struct session *session)
 {
-    static const char *const stops[] = {"",      "frames",  "time",       "exit",
-                                        "fault", "timeout", "interrupted"};
     const struct cpu_status cpu = machine_cpu(session->machine);
     struct fact facts[FACT_LIMIT] = {0};
     session->machine->type->summarize(session->machine, facts);
-    return facts_to_json(json_pack("{ss si sf sI sI si}", "stop", stops[session->stop], "exit_code",
-                                   firmware_status(session), "time_s",
+    return facts_to_json(json_pack("{ss si sf sI sI si}", "stop", session_stop_names[session->stop],
+                                   "exit_code", firmware_status(session), "time_s",
                                    machine_time_s(session->machine), "cycles",
                                    (json_int_t)cpu.cycles, "frames", (json_int_t)session->frames,
                                    "stack_bytes", (int)cpu.stack_bytes),
@@ -108,6 +109,7 @@ int session_finish(struct session *session)
     say_last_words(session);
     const int status = exit_status(session);
     machine_destroy(session->machine);
+    journal_free(session->journal);
     session->machine = NULL;
     return status;
 }

@@ -26,4 +26,6 @@ struct usb_port {
     const struct usb_pipe *pipes; /* by endpoint number, as are these two facts of the device's */
     uint8_t capacity[USB_PIPES];
     bool is_interrupt[USB_PIPES];
+    const struct usb_descriptors *descriptors; /* NULL until the host's own driver has set it up */
+    uint8_t video_endpoint;                    /* the address that this driver streams from, or 0 */
 };

@@ -36,3 +36,13 @@ static inline bool descriptor_is_input(const struct descriptor_walk *walk, uint8
     return descriptor_is(walk, USB_DT_ENDPOINT, USB_DT_ENDPOINT_SIZE) && walk->alternate == 0 &&
            (walk->at[2] & USB_DIR_IN) && (walk->at[2] & 0xF) && (walk->at[3] & 3) == type;
 }
+
+/* Walks on to the next descriptor of that endpoint address. */
+static inline bool descriptor_walk_to_endpoint(struct descriptor_walk *walk, uint8_t address)
+{
+    while (descriptor_walk_next(walk)) {
+        if (descriptor_is(walk, USB_DT_ENDPOINT, USB_DT_ENDPOINT_SIZE) && walk->at[2] == address)
+            return true;
+    }
+    return false;
+}

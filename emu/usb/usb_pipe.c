@@ -109,7 +109,7 @@ void usb_pipe_take_answer(struct usb_pipe *pipe, const struct usb_packet *answer
 
 const char *transfer_status_name(enum transfer_status status)
 {
-    static const char *const names[] = {"idle",    "still pending", "done",
-                                        "stalled", "too much data", "no answer"};
+    static const char *const names[] = {"idle",          "still pending", "done",   "stalled",
+                                        "too much data", "no answer",     "stopped"};
     return names[status];
 }

@@ -24,6 +24,7 @@ enum transfer_status {
     TRANSFER_STALLED,
     TRANSFER_OVERRUN,   /* more data than was asked for, or than a packet may hold */
     TRANSFER_NO_ANSWER, /* three transactions in a row failed */
+    TRANSFER_STOPPED,
 };
 
 enum transfer_stage { STAGE_SETUP, STAGE_DATA, STAGE_STATUS };

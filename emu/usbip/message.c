@@ -4,24 +4,13 @@
 
 #include <string.h>
 
-#define VERSION 0x0111
 #define OPERATION_BYTES 8
-#define COMMAND_BYTES 48
 #define PATH_BYTES 256
 #define BUS_ID_BYTES 32
 #define BUS_NUMBER 1
 #define DEVICE_NUMBER 1
 #define FULL_SPEED 2
 #define LONGEST_TRANSFER_MIB 16
-
-enum operation_code {
-    REQUEST_LIST = 0x8005,
-    REPLY_LIST = 0x0005,
-    REQUEST_IMPORT = 0x8003,
-    REPLY_IMPORT = 0x0003,
-};
-
-enum command_code { COMMAND_SUBMIT = 1, COMMAND_UNLINK, REPLY_SUBMIT, REPLY_UNLINK };
 
 /* A command's 32-bit words. */
 enum { CODE, SEQUENCE, DEVICE, DIRECTION, ENDPOINT, FLAGS, LENGTH, SETUP = 10, UNLINKED = FLAGS };
@@ -41,8 +30,8 @@ bool usbip_read_operation(struct connection *connection, struct usbip_operation 
         return true;
     const uint32_t version = word_at(message, 0) >> 16;
     const uint32_t code = word_at(message, 0) & 0xFFFF;
-    if (version != VERSION)
-        return FAIL(error, "it speaks version 0x%04x, not USB/IP 0x%04x", version, VERSION);
+    if (version != USBIP_VERSION)
+        return FAIL(error, "it speaks version 0x%04x, not USB/IP 0x%04x", version, USBIP_VERSION);
     if (code == REQUEST_LIST) {
         operation->kind = USBIP_LIST;
         connection_consume(connection, OPERATION_BYTES);
@@ -70,10 +59,10 @@ static bool read_submit(struct connection *connection, const uint8_t *message,
     command->length = word_at(message, LENGTH);
     command->setup = (struct usb_setup){setup[0], setup[1], usb_get16(setup + 2),
                                         usb_get16(setup + 4), usb_get16(setup + 6)};
-    command->data = message + COMMAND_BYTES;
+    command->data = message + USBIP_COMMAND_BYTES;
     if (command->length > LONGEST_TRANSFER_MIB * MIB)
         return FAIL(error, "it asked for a transfer of more than %d MiB", LONGEST_TRANSFER_MIB);
-    const size_t bytes = COMMAND_BYTES + (command->is_in ? 0 : command->length);
+    const size_t bytes = USBIP_COMMAND_BYTES + (command->is_in ? 0 : command->length);
     if (connection_peek(connection, bytes)) {
         command->kind = USBIP_SUBMIT;
         connection_consume(connection, bytes);
@@ -85,7 +74,7 @@ bool usbip_read_command(struct connection *connection, struct usbip_command *com
                         struct error *error)
 {
     *command = (struct usbip_command){.kind = USBIP_INCOMPLETE};
-    const uint8_t *message = connection_peek(connection, COMMAND_BYTES);
+    const uint8_t *message = connection_peek(connection, USBIP_COMMAND_BYTES);
     if (!message)
         return true;
     command->sequence = word_at(message, SEQUENCE);
@@ -95,7 +84,7 @@ bool usbip_read_command(struct connection *connection, struct usbip_command *com
         return FAIL(error, "it sent the unknown command 0x%x", word_at(message, CODE));
     command->kind = USBIP_UNLINK;
     command->unlink_sequence = word_at(message, UNLINKED);
-    connection_consume(connection, COMMAND_BYTES);
+    connection_consume(connection, USBIP_COMMAND_BYTES);
     return true;
 }
 
@@ -110,7 +99,7 @@ static void send_words(struct connection *connection, const uint32_t *words, siz
 
 static void send_operation(struct connection *connection, enum operation_code code, uint32_t status)
 {
-    send_words(connection, (const uint32_t[]){VERSION << 16 | code, status}, 2);
+    send_words(connection, (const uint32_t[]){USBIP_VERSION << 16 | code, status}, 2);
 }
 
 static bool next_interface(struct descriptor_walk *walk)
@@ -167,7 +156,8 @@ void usbip_send_refusal(struct connection *connection, enum usbip_refusal refusa
 static void send_reply(struct connection *connection, enum command_code code, uint32_t sequence,
                        enum urb_status status, uint32_t actual)
 {
-    const uint32_t words[COMMAND_BYTES / 4] = {code, sequence, 0, 0, 0, (uint32_t)status, actual};
+    const uint32_t words[USBIP_COMMAND_BYTES / 4] = {code, sequence,         0,     0,
+                                                     0,    (uint32_t)status, actual};
     send_words(connection, words, COUNT_OF(words));
 }
 

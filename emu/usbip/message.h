@@ -9,6 +9,22 @@
 #include "usbip/connection.h"
 
 #define USBIP_BUS_ID "1-1"
+#define USBIP_VERSION 0x0111
+#define USBIP_COMMAND_BYTES 48
+#define USBIP_DEVICE_BYTES 312
+
+enum operation_code {
+    REQUEST_LIST = 0x8005,
+    REPLY_LIST = 0x0005,
+    REQUEST_IMPORT = 0x8003,
+    REPLY_IMPORT = 0x0003,
+};
+
+enum command_code { COMMAND_SUBMIT = 1, COMMAND_UNLINK, REPLY_SUBMIT, REPLY_UNLINK };
+
+/* A hub's SET_FEATURE(PORT_RESET), which stands for a bus reset. */
+#define PORT_RESET_SETUP \
+    ((struct usb_setup){USB_TYPE_CLASS | USB_RECIP_OTHER, USB_REQ_SET_FEATURE, 4, 1, 0})
 
 enum usbip_kind { USBIP_INCOMPLETE, USBIP_LIST, USBIP_IMPORT, USBIP_SUBMIT, USBIP_UNLINK };
 
@@ -22,6 +38,7 @@ enum urb_status {
     URB_NO_ANSWER = -71,
     URB_OVERRUN = -75,
     URB_UNLINKED = -104,
+    URB_SHUT_DOWN = -108,
     URB_SHORT = -121,
 };
 

@@ -12,6 +12,7 @@ struct urb {
     struct urb *next;
     struct usbip_command request;
     uint32_t actual;
+    bool is_unlinked;
     uint8_t data[];
 };
 
@@ -22,14 +23,19 @@ static void start_first(struct urb_queues *queues, uint8_t endpoint)
     if (!urb)
         return;
     if (endpoint == 0) {
-        queues->usb->control(queues->machine, urb->request.setup, urb->data);
+        machine_take(queues->machine, (struct input){.kind = INPUT_USB_CONTROL,
+                                                     .setup = urb->request.setup,
+                                                     .data = urb->data});
         return;
     }
     const uint32_t left = urb->request.length - urb->actual;
     const uint32_t max_packet = queues->usb->port(queues->machine).pipes[endpoint].max_packet;
     const uint32_t room = USB_TRANSFER_BYTES / max_packet * max_packet;
-    queues->usb->transfer(queues->machine, urb->request.is_in ? USB_DIR_IN | endpoint : endpoint,
-                          urb->data + urb->actual, left < room ? left : room);
+    machine_take(queues->machine,
+                 (struct input){.kind = INPUT_USB_TRANSFER,
+                                .endpoint = urb->request.is_in ? USB_DIR_IN | endpoint : endpoint,
+                                .data = urb->data + urb->actual,
+                                .length = left < room ? left : room});
 }
 
 static void drop(struct urb_queues *queues, struct urb **place)
@@ -90,13 +96,22 @@ static struct urb **find(struct urb_queues *queues, uint32_t sequence)
 void urb_queues_unlink(struct urb_queues *queues, const struct usbip_command *command)
 {
     struct urb **place = find(queues, command->unlink_sequence);
-    usbip_send_unlinked(queues->replies, command->sequence, place ? URB_UNLINKED : URB_OK);
+    usbip_send_unlinked(queues->replies, command->sequence,
+                        place && !queues->keeps_data ? URB_UNLINKED : URB_OK);
     if (!place)
         return;
     const uint8_t endpoint = (*place)->request.endpoint;
+    if (queues->keeps_data && place == &queues->first[endpoint]) {
+        (*place)->is_unlinked = true;
+        machine_take(queues->machine, (struct input){.kind = INPUT_USB_STOP, .endpoint = endpoint});
+        return;
+    }
+    if (queues->keeps_data)
+        usbip_send_result(queues->replies, &(*place)->request, URB_UNLINKED, NULL, 0);
     drop(queues, place);
     if (place == &queues->first[endpoint]) {
-        queues->usb->cancel(queues->machine, endpoint);
+        machine_take(queues->machine,
+                     (struct input){.kind = INPUT_USB_CANCEL, .endpoint = endpoint});
         start_first(queues, endpoint);
     }
 }
@@ -119,6 +134,8 @@ static enum urb_status status_of(const struct urb *urb, enum transfer_status sta
                        urb->actual < request->length
                    ? URB_SHORT
                    : URB_OK;
+    case TRANSFER_STOPPED:
+        return URB_UNLINKED;
     case TRANSFER_STALLED:
         return URB_STALLED;
     case TRANSFER_OVERRUN:
@@ -137,20 +154,27 @@ void urb_queues_completed(struct urb_queues *queues, const struct usb_pipe *pipe
     if (pipe->is_in)
         memcpy(urb->data + urb->actual, pipe->data, pipe->actual);
     urb->actual += pipe->actual;
-    if (!has_another_part(urb, pipe)) {
-        usbip_send_result(queues->replies, &urb->request, status_of(urb, pipe->status), urb->data,
+    const bool is_unfinished = has_another_part(urb, pipe);
+    if (!is_unfinished || urb->is_unlinked) {
+        usbip_send_result(queues->replies, &urb->request,
+                          is_unfinished ? URB_UNLINKED : status_of(urb, pipe->status), urb->data,
                           urb->actual);
         drop(queues, &queues->first[pipe->endpoint]);
     }
     start_first(queues, pipe->endpoint);
 }
 
-void urb_queues_clear(struct urb_queues *queues)
+void urb_queues_clear(struct urb_queues *queues, bool replies)
 {
     for (uint8_t endpoint = 0; endpoint < USB_PIPES; endpoint++) {
         if (queues->first[endpoint])
-            queues->usb->cancel(queues->machine, endpoint);
-        while (queues->first[endpoint])
+            machine_take(queues->machine,
+                         (struct input){.kind = INPUT_USB_CANCEL, .endpoint = endpoint});
+        while (queues->first[endpoint]) {
+            if (replies)
+                usbip_send_result(queues->replies, &queues->first[endpoint]->request, URB_SHUT_DOWN,
+                                  NULL, 0);
             drop(queues, &queues->first[endpoint]);
+        }
     }
 }

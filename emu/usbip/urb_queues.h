@@ -13,6 +13,7 @@ struct urb_queues {
     struct machine *machine;
     const struct machine_usb *usb;
     struct connection *replies;
+    bool keeps_data; /* an unlinked request then completes, with what it has moved so far */
     struct urb *first[USB_PIPES];
     size_t count;
     size_t bytes;
@@ -26,5 +27,5 @@ void urb_queues_unlink(struct urb_queues *queues, const struct usbip_command *co
 /* Takes a pipe's finished transfer, and starts its next. */
 void urb_queues_completed(struct urb_queues *queues, const struct usb_pipe *pipe);
 
-/* Cancels everything, with no replies. */
-void urb_queues_clear(struct urb_queues *queues);
+/* Cancels everything, with or without replies. */
+void urb_queues_clear(struct urb_queues *queues, bool replies);

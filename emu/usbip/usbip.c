@@ -2,9 +2,11 @@
  *
  *   socket <--> connection <--> message <--> urb_queues <--> usb_host <--> chip
  *
- * USB/IP carries no bus reset, no SET_ADDRESS and no start of frame, so those stay with the
- * built-in host. It enumerates the chip afresh for every import, and after every detach.
+ * USB/IP carries no SET_ADDRESS and no start of frame, so those stay with the built-in host. It
+ * enumerates the chip afresh for every import, after every detach, and for a hub's port reset.
  */
+#include "usbip/usbip.h"
+
 #include "base/wall_clock.h"
 #include "net/listener.h"
 #include "session/attachments.h"
@@ -26,7 +28,8 @@ enum client_state {
     CLIENT_AWAITING_DEVICE, /* its operation came before firmware was ready for a host */
     CLIENT_IMPORTING,       /* the chip is being reset and enumerated for it */
     CLIENT_ATTACHED,
-    CLIENT_LEAVING, /* has its last reply */
+    CLIENT_RESETTING, /* its further commands wait */
+    CLIENT_LEAVING,   /* has its last reply */
 };
 
 struct client {
@@ -44,6 +47,8 @@ struct server {
     struct client clients[MOST_CLIENTS];
     struct client *owner; /* the one that is importing or attached */
     struct urb_queues urbs;
+    struct usbip_command port_reset;
+    bool is_private;
 
     enum { DEVICE_AWAITED, DEVICE_PRESENT, DEVICE_BROKEN } device;
     struct usb_descriptors descriptors;
@@ -71,10 +76,16 @@ static void on_enumerated(void *context, const struct usb_descriptors *descripto
         return;
     if (owner->state == CLIENT_ATTACHED) {
         server->was_unplugged = true;
+    } else if (owner->state == CLIENT_RESETTING) {
+        usbip_send_result(&owner->connection, &server->port_reset,
+                          descriptors ? URB_OK : URB_NO_ANSWER, NULL, 0);
+        owner->state = CLIENT_ATTACHED;
+        server->was_unplugged = !descriptors;
     } else if (descriptors) {
         usbip_send_import(&owner->connection, descriptors);
         owner->state = CLIENT_ATTACHED;
-        fputs("at76emu: usbip: attached\n", stderr);
+        if (!server->is_private)
+            fputs("at76emu: usbip: attached\n", stderr);
     } else {
         refuse(owner, USBIP_NO_DEVICE);
         server->owner = NULL;
@@ -97,12 +108,15 @@ static void on_completed(void *context, struct usb_pipe *pipe)
 static void disconnect(struct server *server, struct client *client, const char *reason)
 {
     if (reason)
-        fprintf(stderr, "at76emu: usbip: dropped a client: %s\n", reason);
-    if (client->state == CLIENT_ATTACHED) {
-        fputs("at76emu: usbip: detached\n", stderr);
-        urb_queues_clear(&server->urbs);
-        if (server->usb->port(server->machine).is_ready)
-            server->usb->reset(server->machine);
+        fprintf(stderr, "at76emu: %s: %s\n",
+                server->is_private ? "the program has lost the device" : "usbip: dropped a client",
+                reason);
+    if (client->state == CLIENT_ATTACHED || client->state == CLIENT_RESETTING) {
+        urb_queues_clear(&server->urbs, false);
+        if (!server->is_private)
+            fputs("at76emu: usbip: detached\n", stderr);
+        if (!server->is_private && server->usb->port(server->machine).is_ready)
+            machine_take(server->machine, (struct input){.kind = INPUT_USB_RESET});
         server->was_unplugged = server->has_run_dry = false;
     }
     if (client == server->owner)
@@ -124,8 +138,16 @@ static void answer_operation(struct server *server, struct client *client)
         client->state = CLIENT_IMPORTING;
         server->owner = client;
         server->urbs.replies = &client->connection;
-        server->usb->reset(server->machine);
+        machine_take(server->machine, (struct input){.kind = INPUT_USB_RESET});
     }
+}
+
+static bool is_port_reset(const struct usbip_command *command)
+{
+    const struct usb_setup reset = PORT_RESET_SETUP;
+    return command->kind == USBIP_SUBMIT && command->endpoint == 0 &&
+           command->setup.request_type == reset.request_type &&
+           command->setup.request == reset.request && command->setup.value == reset.value;
 }
 
 static bool take_commands(struct server *server, struct client *client, struct error *error)
@@ -139,6 +161,13 @@ static bool take_commands(struct server *server, struct client *client, struct e
         if (command.kind == USBIP_INCOMPLETE)
             return true;
         server->has_run_dry = false;
+        if (is_port_reset(&command)) {
+            urb_queues_clear(&server->urbs, true);
+            server->port_reset = command;
+            client->state = CLIENT_RESETTING;
+            machine_take(server->machine, (struct input){.kind = INPUT_USB_RESET});
+            return true;
+        }
         if (command.kind == USBIP_UNLINK)
             urb_queues_unlink(&server->urbs, &command);
         else if (!urb_queues_submit(&server->urbs, &command, error))
@@ -148,12 +177,15 @@ static bool take_commands(struct server *server, struct client *client, struct e
 
 static bool take_operation(struct server *server, struct client *client, struct error *error)
 {
-    const bool is_overdue = wall_clock_seconds() - client->connected_wall_s > CONNECTION_PATIENCE_S;
+    /* Our own client waits for a debugger too. */
+    const bool is_overdue = (server->is_private ? machine_time_s(server->machine)
+                                                : wall_clock_seconds() - client->connected_wall_s) >
+                            CONNECTION_PATIENCE_S;
     if (client->state == CLIENT_GREETING) {
         if (!usbip_read_operation(&client->connection, &client->operation, error))
             return false;
         if (client->operation.kind == USBIP_INCOMPLETE)
-            return !is_overdue ||
+            return !is_overdue || server->is_private ||
                    FAIL(error, "it asked for nothing in %d s", CONNECTION_PATIENCE_S);
         client->state = CLIENT_AWAITING_DEVICE;
     }
@@ -212,7 +244,7 @@ static bool poll_server(void *self, struct session *session, struct error *error
         else if (!vacant)
             vacant = client;
     }
-    const int socket = vacant ? listener_accept(server->listener) : -1;
+    const int socket = vacant && !server->is_private ? listener_accept(server->listener) : -1;
     if (socket >= 0) {
         *vacant = (struct client){.connected_wall_s = wall_clock_seconds()};
         connection_open(&vacant->connection, socket);
@@ -222,11 +254,9 @@ static bool poll_server(void *self, struct session *session, struct error *error
     return true;
 }
 
-static bool start(void *self, struct session *session, struct error *error)
+static bool take_bus(struct server *server, struct session *session, struct error *error)
 {
     struct machine *machine = session->machine;
-
-    struct server *server = self;
     for (size_t i = 0; i < MOST_CLIENTS; i++)
         server->clients[i].connection.socket = -1;
     server->machine = machine;
@@ -234,10 +264,16 @@ static bool start(void *self, struct session *session, struct error *error)
     server->usb = machine->type->parts.usb;
     server->urbs = (struct urb_queues){.machine = machine, .usb = server->usb};
     server->listener = -1;
-    if (!server->usb->admit(machine, &server->driver, error))
-        return FAIL_IN(error, "--usbip");
     if (!options_value(session->options, "speed"))
         session->speed = 1;
+    return server->usb->admit(machine, &server->driver, error);
+}
+
+static bool start(void *self, struct session *session, struct error *error)
+{
+    struct server *server = self;
+    if (!take_bus(server, session, error))
+        return FAIL_IN(error, "--usbip");
     server->listener = listener_open(session->options, "usbip", error);
     return server->listener >= 0;
 }
@@ -246,13 +282,35 @@ static bool finish(void *self, struct session *session, struct error *error)
 {
     struct server *server = self;
     (void)error;
-    urb_queues_clear(&server->urbs);
+    urb_queues_clear(&server->urbs, false);
     for (size_t i = 0; i < MOST_CLIENTS; i++)
         connection_close(&server->clients[i].connection);
     if (server->listener >= 0)
         close(server->listener);
     session->machine->usb_client = NULL;
     return true;
+}
+
+struct server *usbip_serve_socket(struct session *session, int socket, struct error *error)
+{
+    static const struct attachment type = {
+        .size = sizeof(struct server), .poll = poll_server, .finish = finish};
+    struct server *server = session_attach(session, &type, error);
+    if (!server || !take_bus(server, session, error)) {
+        close(socket);
+        return NULL;
+    }
+    server->is_private = server->urbs.keeps_data = true;
+    connection_open(&server->clients[0].connection, socket);
+    return server;
+}
+
+void usbip_hang_up(struct server *server)
+{
+    struct error ignored;
+    if (server->clients[0].connection.socket >= 0)
+        connection_exchange(&server->clients[0].connection, &ignored);
+    disconnect(server, server->clients, NULL);
 }
 
 static const struct option_spec options[] = {

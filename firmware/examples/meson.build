@@ -5,5 +5,6 @@ firmware_programs += {
   'still_camera': {'sources': files('still_camera.c')},
   'still_mode': {'sources': files('still_mode.c')},
   'usb_button': {'sources': files('usb_button.c'), 'sdk': 'usb.c'},
+  'vendor_camera': {'sources': files('vendor_camera.c'), 'sdk': 'usb.c'},
   'viewfinder': {'sources': files('viewfinder.c')},
 }

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-static struct firmware *random_program(struct input *input)
+static struct firmware *random_program(struct fuzz_input *input)
 {
     uint8_t program[PROGRAM_BYTES] = {0};
     const uint32_t words = 1 + input_byte(input);
@@ -23,7 +23,7 @@ static struct firmware *random_program(struct input *input)
     return firmware_parse(&at76_firmware, program, sizeof program, &error);
 }
 
-static void deliver_packet(struct chip *chip, struct input *input)
+static void deliver_packet(struct chip *chip, struct fuzz_input *input)
 {
     struct usb_packet packet = {.pid = input_byte(input) % 16};
     packet.token = input_word(input) & 0x181;
@@ -34,7 +34,7 @@ static void deliver_packet(struct chip *chip, struct input *input)
     chip_usb_deliver(chip, &packet, &reply);
 }
 
-static void send_request(struct machine *machine, struct input *input)
+static void send_request(struct machine *machine, struct fuzz_input *input)
 {
     static const uint8_t data[256] = {1, 2, 3, 4};
     struct usb_setup setup = {.request_type = input_byte(input)};
@@ -45,7 +45,7 @@ static void send_request(struct machine *machine, struct input *input)
     usb_stack_request(&at76_of(machine)->world.usb, &at76_of(machine)->link, setup, data);
 }
 
-static void disturb(struct machine *machine, struct input *input)
+static void disturb(struct machine *machine, struct fuzz_input *input)
 {
     struct chip *chip = &at76_of(machine)->chip;
     const uint8_t kind = input_byte(input) % 8;
@@ -74,7 +74,7 @@ static void disturb(struct machine *machine, struct input *input)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct input input = {data, size};
+    struct fuzz_input input = {data, size};
     struct error error;
     struct at76_settings *settings =
         (struct at76_settings *)settings_create(machine_types[0], &error);

@@ -32,3 +32,5 @@ foreach name : ['gdb', 'usbip']
     build_by_default: false,
   )
 endforeach
+
+executable('fuzz_journal', 'journal.c', kwargs: fuzzer + {'dependencies': program})

@@ -7,8 +7,8 @@ root=$(cd "$(dirname "$0")/../.." && pwd)
 build=${AT76EMU_BUILD:-$root/build}-fuzz
 seconds=${1:-}
 targets=("${@:2}")
-[ ${#targets[@]} -gt 0 ] || targets=(firmware scene picture chip gdb usbip)
-declare -A runs=([firmware]=20000 [scene]=500 [picture]=3000 [chip]=100 [gdb]=100 [usbip]=100)
+[ ${#targets[@]} -gt 0 ] || targets=(firmware scene picture chip gdb usbip journal)
+declare -A runs=([firmware]=20000 [scene]=500 [picture]=3000 [chip]=100 [gdb]=100 [usbip]=100 [journal]=3000)
 
 [ -f "$build/build.ninja" ] ||
     CC=clang meson setup "$build" "$root" -Dwindow=disabled -Doptimization=1 -Db_lundef=false \
@@ -63,6 +63,18 @@ sys.stdout.buffer.write(
     + command(1, 2, 1, (0, 512))
     + command(2, 3, 0, (2, 0))
 )
+END
+}
+
+seed_journal() {
+    cat >a <<'END'
+{"format":"at76emu recording","version":1,"machine":"at76c402","seed":"1","tap":"","usb_client":true,"settings":"","firmware":"","memory":""}
+{"tick":900000,"input":"usb_control","setup":[0,9,1,0,0]}
+{"tick":950000,"input":"usb_transfer","endpoint":1,"length":2,"data":"0102"}
+{"tick":960000,"input":"usb_stop","endpoint":1}
+{"tick":970000,"input":"action","data":"696e742068696768"}
+{"tick":980000,"input":"usb_reset","answer":true}
+{"tick":990000,"stop":"time","ram_sum":1}
 END
 }
 

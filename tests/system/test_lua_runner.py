@@ -1,11 +1,29 @@
 """`at76emu test`: its reports, its options, and its helpers."""
 
+import os
 import re
 import signal
+import socket
 import subprocess
 import xml.etree.ElementTree as xml
 
-from harness import PROGRAM, EmulatorTest, Picture
+from harness import PROGRAM, PROGRAM_ON_PATH, SOURCE, EmulatorTest, Picture
+
+SSHD = """ListenAddress 127.0.0.1:{port}
+HostKey {folder}/key
+AuthorizedKeysFile {folder}/key.pub
+StrictModes no
+PasswordAuthentication no
+PidFile none
+ForceCommand cd {home} && HOME={home} PATH={path} sh -c "$SSH_ORIGINAL_COMMAND"
+"""
+SSH = """HostName 127.0.0.1
+Port {port}
+IdentityFile {folder}/key
+StrictHostKeyChecking no
+UserKnownHostsFile {folder}/known_hosts
+BatchMode yes
+"""
 
 SEVEN = 'for i = 1, 7 do test("case " .. i, function() end) end'
 
@@ -113,6 +131,31 @@ class Runner(EmulatorTest):
         tap = self.tool(
             *("parallel", "--will-cite", "-j2", "--keep-order", PROGRAM, "test", "t.lua"),
             *("--shard", "{}/8", "--junit", "shard{}.xml", ":::", *range(1, 9)),
+            env={"HOME": str(self.folder), "PATH": "/usr/bin:/bin"},
+        ).stdout
+        self.assertEqual(titles(tap), everything)
+        self.assertEqual(len(list(self.folder.glob("shard*.xml"))), 8)
+
+    def test_gnu_parallel_over_ssh(self):
+        everything = titles(self.lua(SEVEN))
+        home = self.folder / "remote"
+        home.mkdir()
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        self.tool("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "key")
+        self.write("sshd.conf", SSHD.format(folder=self.folder, port=port, home=home, path=PROGRAM_ON_PATH["PATH"]))
+        self.write("ssh.conf", SSH.format(folder=self.folder, port=port))
+        if os.getuid() == 0:
+            os.makedirs("/run/sshd", exist_ok=True)  # the service would have made it
+        server = subprocess.Popen(["/usr/sbin/sshd", "-De", "-f", self.folder / "sshd.conf"], stderr=subprocess.PIPE, text=True)
+        self.addCleanup(server.communicate)
+        self.addCleanup(server.terminate)
+        self.assertIn("listening", server.stderr.readline())
+        manual = re.search(r"`(--sshlogin [^`]*)`", (SOURCE / "docs/testing.md").read_text())[1]
+        tap = self.tool(
+            *("parallel", "--will-cite", "-j2", "--keep-order", "--ssh", f"ssh -F {self.folder}/ssh.conf"),
+            *manual.replace("sweep.lua", "t.lua").split(),
+            *("at76emu", "test", "t.lua", "--shard", "{}/8", "--junit", "shard{}.xml", ":::", *range(1, 9)),
             env={"HOME": str(self.folder), "PATH": "/usr/bin:/bin"},
         ).stdout
         self.assertEqual(titles(tap), everything)

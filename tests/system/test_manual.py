@@ -2,7 +2,7 @@
 
 import re
 
-from harness import BUILD, PROGRAM_ON_PATH, SOURCE, EmulatorTest
+from harness import BUILD, DEBIAN_PYTHON, PROGRAM_ON_PATH, SOURCE, EmulatorTest
 
 PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
 
@@ -13,11 +13,11 @@ def anchors(page):
 
 
 class Manual(EmulatorTest):
-    def run_page(self, name):
+    def run_page(self, name, first_on_path=""):
         """Leaves out ./dev, which runs this test; .ci/run covers that."""
         script = "".join(re.findall(r"```sh\n(.*?)```", (SOURCE / name).read_text(), re.S))
         script = re.sub(r"^\./dev .*", "", script, flags=re.M)
-        return self.tool("bash", "-euo", "pipefail", "-c", script, env=PROGRAM_ON_PATH).stdout
+        return self.tool("bash", "-euo", "pipefail", "-c", script, env={**PROGRAM_ON_PATH, "PATH": first_on_path + PROGRAM_ON_PATH["PATH"]}).stdout
 
     def names(self, pattern):
         return sorted(path.stem for path in self.folder.glob(pattern))
@@ -41,6 +41,15 @@ class Manual(EmulatorTest):
         printed = self.run_page("docs/traces.md")
         for words in ("SETUP ADDR 0 EP 0", "SET CUR Request", "PROGRAM TOTALS", "Overall coverage rate"):
             self.assertIn(words, printed)
+
+    def test_the_commands_for_host_programs_and_replay(self):
+        self.write("vendor_camera.py", (SOURCE / "firmware/examples/vendor_camera.py").read_bytes())
+        self.write("bin/python3", f'#!/bin/sh\nexec {DEBIAN_PYTHON} "$@"')
+        (self.folder / "bin/python3").chmod(0o755)
+        self.assertIn("1209:0002", self.run_page("docs/host.md", f"{self.folder}/bin:"))
+        self.assertEqual(self.picture("picture.pgm").height, 300)
+        self.assertIn("1209:0001", self.run_page("docs/replay.md"))
+        self.assertTrue(self.read("again.pcap"))
 
     def test_links(self):
         for page in PAGES:

@@ -9,6 +9,7 @@ import unittest
 from harness import HAS_WINDOW, PROGRAM, SDK, EmulatorTest, settings
 
 EINVAL, EPIPE, EPROTO, EOVERFLOW, ECONNRESET, EREMOTEIO = 22, 32, 71, 75, 104, 121
+ESHUTDOWN = 108
 SHORT_NOT_OK, ZERO_PACKET = 0x01, 0x40
 LIST = struct.pack(">HHI", 0x0111, 0x8005, 0)
 GET_DEVICE = (0x80, 6, 0x0100, 0)
@@ -283,6 +284,17 @@ class UsbipTest(EmulatorTest):
             client.transfer(1, 2048)
         self.server.communicate(timeout=120)
         self.assertEqual(self.server.returncode, 0)
+
+    def test_a_hubs_port_reset_resets_the_bus(self):
+        self.serve(self.compile(COUNTER, SDK / "usb.c"))
+        client = self.attached()
+        client.configure()
+        self.assertEqual(client.control((0x80, 8, 0, 0), 1), (0, b"\1"))
+        waiting = client.submit(2, 2)
+        reset = client.submit(0, b"", setup=struct.pack("<BBHHH", 0x23, 3, 4, 1, 0))
+        after = client.submit(0, 1, setup=struct.pack("<BBHHH", 0x80, 8, 0, 0, 1))
+        replies = [client.reply() for _ in range(3)]
+        self.assertEqual(replies, [(waiting, -ESHUTDOWN, b""), (reset, 0, 0), (after, 0, b"\0")])
 
     def test_a_reset_of_the_chip_unplugs_it(self):
         elf = self.compile(COUNTER, SDK / "usb.c")

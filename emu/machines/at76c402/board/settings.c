@@ -1,6 +1,7 @@
 #include "machines/at76c402/board/settings.h"
 
 #include "base/text.h"
+#include <linux/usb/ch9.h>
 
 #define SETTINGS_OF struct sensor_config
 static const struct setting sensor_settings[] = {
@@ -134,9 +135,11 @@ static const struct setting host_settings[] = {
     SWITCH_SETTING("ten_bits", ten_bits, '-', "Parallel port: one ADC code a word, not two bytes"),
     SWITCH_SETTING("take_image", take_image, '-',
                    "Parallel port: send that command after every reset"),
+    COUNT_SETTING("endpoint", endpoint, '-', 0, 0x8F, "",
+                  "USB: an IN endpoint, such as 0x81, whose bytes are frames; 0 for Video Class"),
     COUNT_SETTING("width", width, '-', 1, SENSOR_COLUMNS, "pixels",
-                  "Parallel port: the frame size that the host expects"),
-    COUNT_SETTING("height", height, '-', 1, SENSOR_ROWS, "pixels", "Parallel port: likewise"),
+                  "The frame size that the host expects of that endpoint, or of the parallel port"),
+    COUNT_SETTING("height", height, '-', 1, SENSOR_ROWS, "pixels", "Likewise"),
     {0},
 };
 #undef SETTINGS_OF
@@ -177,6 +180,10 @@ static void make_ideal(struct settings *common)
 static bool check(const struct settings *common, struct error *error)
 {
     const uint32_t hz = ((const struct at76_settings *)common)->chip.parallel_clock_hz;
+    const uint32_t endpoint = ((const struct at76_settings *)common)->host.endpoint;
+    if (endpoint > 0 && endpoint <= USB_DIR_IN)
+        return FAIL(error, "host.endpoint: 0x%02X is no IN endpoint; those are 0x81 to 0x8F",
+                    endpoint);
     return TICKS_PER_SECOND % hz == 0 || FAIL(error,
                                               "board.parallel_clock: %u does not divide 48 MHz; "
                                               "take 16, 12, 8, 6, 4, 3, 2 or 1 MHz",

@@ -18,8 +18,14 @@ static struct usb_port port(const struct machine *machine)
 {
     const struct at76 *at76 = at76_of(machine);
     const struct usb_stack *usb = &at76->world.usb;
-    struct usb_port port = {
-        .is_plugged = usb->plugged, .is_ready = usb->bus_is_ready, .pipes = usb->host.pipes};
+    struct usb_port port = {.is_plugged = usb->plugged,
+                            .is_ready = usb->bus_is_ready,
+                            .pipes = usb->host.pipes,
+                            .descriptors = usb_stack_is_settled(usb) && usb->camera.has_configured
+                                               ? &usb->enumerator.descriptors
+                                               : NULL,
+                            .video_endpoint =
+                                usb->camera.step == UVC_STREAMING ? usb->camera.video_endpoint : 0};
     for (uint32_t i = 0; i < USB_ENDPOINTS; i++) {
         const struct endpoint *endpoint = &at76->chip.state.usb.endpoints[i];
         port.capacity[i] = endpoint->capacity;
@@ -41,12 +47,23 @@ static void control(struct machine *machine, struct usb_setup setup, const uint8
 static void transfer(struct machine *machine, uint8_t address, const uint8_t *data, uint32_t length)
 {
     struct at76 *at76 = at76_of(machine);
+    at76->world.usb.user_pipes |= 1U << address % USB_PIPES;
     usb_host_transfer(&at76->world.usb.host, &at76->link, address, data, length);
 }
 
 static void cancel(struct machine *machine, uint8_t endpoint)
 {
     usb_host_cancel(&at76_of(machine)->world.usb.host, endpoint);
+}
+
+static void stop(struct machine *machine, uint8_t endpoint)
+{
+    usb_host_stop(&at76_of(machine)->world.usb.host, &at76_of(machine)->link, endpoint);
+}
+
+static bool take_report(struct machine *machine, uint8_t endpoint, struct usb_packet *packet)
+{
+    return uvc_driver_take_report(&at76_of(machine)->world.usb.camera, endpoint, packet);
 }
 
 static struct usb_user_request *request(struct machine *machine, struct usb_setup setup,
@@ -62,4 +79,5 @@ static struct usb_user_request *request(struct machine *machine, struct usb_setu
     return NULL;
 }
 
-const struct machine_usb at76_usb = {admit, port, reset, control, transfer, cancel, request};
+const struct machine_usb at76_usb = {admit,  port, reset,       control, transfer,
+                                     cancel, stop, take_report, request};

@@ -16,6 +16,7 @@ struct host_config {
     double error_rate;
     uint32_t video_format;
     uint32_t video_frame;
+    uint32_t endpoint;
     double word_s;
     bool ten_bits;
     bool take_image;

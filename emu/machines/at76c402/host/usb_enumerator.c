@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define DEVICE_ADDRESS 1
+#define ANY UINT16_MAX
 
 static struct usb_setup get_descriptor(uint8_t type, uint32_t length)
 {
@@ -36,12 +37,14 @@ void usb_enumerator_start(struct usb_enumerator *enumerator, struct usb_host *ho
     usb_host_control(host, link, request_of(enumerator), NULL);
 }
 
-static void set_up_pipes(const struct usb_descriptors *descriptors, struct usb_host *host)
+void usb_enumerator_select(const struct usb_enumerator *enumerator, struct usb_host *host,
+                           uint16_t interface, uint16_t alternate)
 {
-    struct descriptor_walk walk = {.descriptors = descriptors};
+    struct descriptor_walk walk = {.descriptors = &enumerator->descriptors};
     while (descriptor_walk_next(&walk)) {
         if (!descriptor_is(&walk, USB_DT_ENDPOINT, USB_DT_ENDPOINT_SIZE) ||
-            walk.at[2] % USB_PIPES == 0)
+            walk.at[2] % USB_PIPES == 0 || (interface != ANY && walk.interface != interface) ||
+            (alternate != ANY && walk.alternate != alternate))
             continue;
         struct usb_pipe *pipe = &host->pipes[walk.at[2] % USB_PIPES];
         const uint16_t size = usb_get16(walk.at + 4);
@@ -74,7 +77,8 @@ static const char *take_answer(struct usb_enumerator *enumerator, struct usb_hos
         return NULL;
     case ENUMERATION_CONFIGURATION:
         memcpy(descriptors->configuration, pipe->data, pipe->actual);
-        set_up_pipes(descriptors, host);
+        usb_enumerator_select(enumerator, host, ANY, ANY);
+        usb_enumerator_select(enumerator, host, ANY, 0);
         return NULL;
     default:
         return NULL;

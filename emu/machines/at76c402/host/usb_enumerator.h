@@ -29,3 +29,7 @@ void usb_enumerator_continue(struct usb_enumerator *enumerator, struct usb_host 
 
 /* The name of the request that is under way. */
 const char *usb_enumerator_request(const struct usb_enumerator *enumerator);
+
+/* Sets an interface's pipes up for one of its settings. */
+void usb_enumerator_select(const struct usb_enumerator *enumerator, struct usb_host *host,
+                           uint16_t interface, uint16_t alternate);

@@ -151,6 +151,7 @@ static void run_frame(struct usb_host *host, const struct host_link *link, uint6
     pipe->next_poll_frame = host->frames + pipe->interval_frames;
     host->current = pipe->endpoint;
     host->current_cancelled = false;
+    host->current_stops = false;
     host->sent.pid = usb_pipe_token(pipe);
     host->sent.token = usb_token(host->address, pipe->endpoint);
     host->current_is_in = host->sent.pid == PID_IN;
@@ -221,6 +222,28 @@ static void follow_standard_request(struct usb_host *host, const struct host_lin
     }
 }
 
+static void complete(struct usb_host *host, const struct host_link *link, struct usb_pipe *pipe)
+{
+    host->pending &= ~(1U << pipe->endpoint);
+    host->bytes_in += pipe->is_in ? pipe->actual : 0;
+    if (pipe->is_control && pipe->status == TRANSFER_DONE)
+        follow_standard_request(host, link, &pipe->setup);
+    link->usb.completed(link->usb.context, pipe);
+}
+
+void usb_host_stop(struct usb_host *host, const struct host_link *link, uint8_t endpoint)
+{
+    struct usb_pipe *pipe = &host->pipes[endpoint];
+    if (pipe->status != TRANSFER_PENDING)
+        return;
+    if (endpoint == host->current && host->phase > PHASE_SOF && !host->current_cancelled) {
+        host->current_stops = true;
+        return;
+    }
+    pipe->status = TRANSFER_STOPPED;
+    complete(host, link, pipe);
+}
+
 static void end_transaction(struct usb_host *host, const struct host_link *link)
 {
     struct usb_pipe *pipe = &host->pipes[host->current];
@@ -229,13 +252,10 @@ static void end_transaction(struct usb_host *host, const struct host_link *link)
     } else if (host->phase == PHASE_ACK && host->answer.pid == usb_data_pid(pipe->toggle)) {
         pipe->toggle = !pipe->toggle; /* the data is lost, but the device has moved on */
     }
-    if (!host->current_cancelled && pipe->status != TRANSFER_PENDING) {
-        host->pending &= ~(1U << host->current);
-        host->bytes_in += pipe->is_in ? pipe->actual : 0;
-        if (pipe->is_control && pipe->status == TRANSFER_DONE)
-            follow_standard_request(host, link, &pipe->setup);
-        link->usb.completed(link->usb.context, pipe);
-    }
+    if (!host->current_cancelled && host->current_stops && pipe->status == TRANSFER_PENDING)
+        pipe->status = TRANSFER_STOPPED;
+    if (!host->current_cancelled && pipe->status != TRANSFER_PENDING)
+        complete(host, link, pipe);
     move_on(host, link,
             host->answer.pid == PID_NAK ? ticks_from_seconds(link->config->nak_retry_s)
                                         : GAP_TICKS);
@@ -252,7 +272,7 @@ static void skip_polls(struct usb_host *host, const struct host_link *link, uint
 {
     const uint64_t retry = ticks_from_seconds(link->config->nak_retry_s);
     const uint64_t first_end = end + retry + longest_transaction(&host->pipes[host->current]);
-    if (!usb_wire_is_quiet(&host->wire, link) || host->current_cancelled ||
+    if (!usb_wire_is_quiet(&host->wire, link) || host->current_cancelled || host->current_stops ||
         host->state != host->wanted || due_pipes(host) != 1U << host->current ||
         first_end > host->next_sof_tick || host->owes_bus_ready)
         return;

@@ -29,6 +29,7 @@ struct usb_host {
     uint32_t pending; /* bit n: pipe n has a transfer */
     uint8_t current;  /* the pipe whose turn it is, or was last */
     bool current_cancelled;
+    bool current_stops;
     bool current_is_in;
     struct usb_packet sent;
     struct usb_packet answer;
@@ -55,6 +56,9 @@ void usb_host_control(struct usb_host *host, const struct host_link *link, struc
 void usb_host_transfer(struct usb_host *host, const struct host_link *link,
                        uint8_t endpoint_address, const uint8_t *data, uint32_t length);
 void usb_host_cancel(struct usb_host *host, uint8_t endpoint);
+
+/* A transaction that is under way is finished first. `completed` follows. */
+void usb_host_stop(struct usb_host *host, const struct host_link *link, uint8_t endpoint);
 
 /* An endpoint that answers NAK does so until something changes, so the host skips those polls.
  * This puts it where it would be had it run every event up to and including `tick`. Call it before

@@ -15,6 +15,7 @@ static void forget_device(struct usb_stack *stack, const struct host_link *link)
 {
     stack->bus_is_ready = false;
     stack->request.submitted = false;
+    stack->user_pipes = 0;
     chip_schedule(link->chip, EVENT_USB_DRIVER, TICKS_NEVER);
 }
 
@@ -112,10 +113,15 @@ void usb_stack_completed(struct usb_stack *stack, const struct host_link *link,
         continue_enumeration(stack, link, client);
         return;
     }
-    if (client) {
+    if (pipe->is_control && pipe->status == TRANSFER_DONE &&
+        pipe->setup.request_type == USB_RECIP_INTERFACE &&
+        pipe->setup.request == USB_REQ_SET_INTERFACE)
+        usb_enumerator_select(&stack->enumerator, &stack->host, pipe->setup.index,
+                              pipe->setup.value);
+    if (client)
         client->completed(client->context, pipe);
+    if (client || (stack->user_pipes >> pipe->endpoint & 1))
         return;
-    }
 
     const bool was_control = pipe->is_control;
     const bool was_settled = usb_stack_is_settled(stack);

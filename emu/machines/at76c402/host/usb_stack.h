@@ -18,6 +18,7 @@ struct usb_stack {
     struct usb_enumerator enumerator;
     struct uvc_driver camera;
     struct usb_user_request request;
+    uint32_t user_pipes; /* bit n: the transfer on pipe n is not the driver's */
     uint64_t
         request_tick; /* when the control transfer began; TICKS_NEVER once it has been blamed */
     uint32_t checked_bytes; /* how far it had got at the last check */

@@ -41,6 +41,22 @@ static void find_video_interface(struct uvc_driver *driver,
         host_note(link, "no video: no streaming interface has a bulk IN endpoint in setting 0");
 }
 
+static void find_plain_endpoint(struct uvc_driver *driver,
+                                const struct usb_descriptors *descriptors,
+                                const struct host_link *link)
+{
+    const struct host_config *config = link->config;
+    struct descriptor_walk walk = {.descriptors = descriptors};
+    driver->video_endpoint =
+        descriptor_walk_to_endpoint(&walk, (uint8_t)config->endpoint) ? walk.at[2] : 0;
+    driver->interface = walk.interface;
+    driver->alternate = walk.alternate;
+    uvc_stream_begin(&driver->stream, (struct uvc_format){config->width, config->height, false}, 0);
+    if (!driver->video_endpoint)
+        host_note(link, "no video: the descriptors do not have host.endpoint, 0x%02X",
+                  config->endpoint);
+}
+
 /* Looks up the format and frame that the probe names, and puts their default interval in it. */
 static bool find_format(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
                         const struct host_link *link, struct uvc_format *format)
@@ -81,6 +97,9 @@ static struct usb_setup request_of(const struct uvc_driver *driver,
                                   0};
     case UVC_ALLOW_WAKE_UP:
         return (struct usb_setup){0, USB_REQ_SET_FEATURE, USB_DEVICE_REMOTE_WAKEUP, 0, 0};
+    case UVC_SET_INTERFACE:
+        return (struct usb_setup){USB_RECIP_INTERFACE, USB_REQ_SET_INTERFACE, driver->alternate,
+                                  driver->interface, 0};
     case UVC_CLEAR_HALT:
         return (struct usb_setup){USB_RECIP_ENDPOINT, USB_REQ_CLEAR_FEATURE, USB_ENDPOINT_HALT,
                                   driver->video_endpoint, 0};
@@ -118,7 +137,9 @@ void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *d
                       struct usb_host *host, const struct host_link *link)
 {
     driver->has_configured = false;
-    find_video_interface(driver, descriptors, link);
+    driver->report_count = 0;
+    (link->config->endpoint ? find_plain_endpoint : find_video_interface)(driver, descriptors,
+                                                                          link);
     enter(driver, descriptors, host, link, UVC_CONFIGURE);
 }
 
@@ -127,7 +148,8 @@ static void poll_interrupt_endpoints(const struct usb_descriptors *descriptors,
 {
     struct descriptor_walk walk = {.descriptors = descriptors};
     while (descriptor_walk_next(&walk)) {
-        if (descriptor_is_input(&walk, USB_ENDPOINT_XFER_INT))
+        if (descriptor_is_input(&walk, USB_ENDPOINT_XFER_INT) &&
+            walk.at[2] != link->config->endpoint)
             usb_host_transfer(host, link, walk.at[2], NULL,
                               host->pipes[walk.at[2] % USB_PIPES].max_packet);
     }
@@ -139,6 +161,8 @@ static enum uvc_step prepare_probe(struct uvc_driver *driver,
 {
     if (!driver->video_endpoint)
         return UVC_IDLE;
+    if (link->config->endpoint)
+        return driver->alternate ? UVC_SET_INTERFACE : UVC_STREAMING;
     memset(driver->probe, 0, sizeof driver->probe);
     driver->probe[PROBE_FORMAT] = (uint8_t)link->config->video_format;
     driver->probe[PROBE_FRAME] = (uint8_t)link->config->video_frame;
@@ -166,7 +190,8 @@ static enum uvc_step accept_probe(struct uvc_driver *driver,
 }
 
 static const char *const requests[] = {"SET_CONFIGURATION", "SET_FEATURE",     "SET_CUR(probe)",
-                                       "GET_CUR(probe)",    "SET_CUR(commit)", "CLEAR_FEATURE"};
+                                       "GET_CUR(probe)",    "SET_CUR(commit)", "SET_INTERFACE",
+                                       "CLEAR_FEATURE"};
 
 /* A host does without remote wake-up, if the device says no. */
 void uvc_driver_blame_request(const struct uvc_driver *driver, const struct usb_host *host,
@@ -202,14 +227,38 @@ static enum uvc_step after_control(struct uvc_driver *driver,
     case UVC_GET_PROBE:
         return accept_probe(driver, descriptors, link, pipe);
     case UVC_COMMIT:
+    case UVC_SET_INTERFACE:
         return UVC_STREAMING;
     default:
         return prepare_probe(driver, descriptors, link);
     }
 }
 
-static void after_interrupt(struct usb_host *host, const struct host_link *link,
-                            const struct usb_pipe *pipe)
+bool uvc_driver_take_report(struct uvc_driver *driver, uint8_t endpoint, struct usb_packet *packet)
+{
+    for (uint32_t i = 0; i < driver->report_count; i++) {
+        if (driver->reports[i].token != endpoint)
+            continue;
+        *packet = driver->reports[i];
+        memmove(driver->reports + i, driver->reports + i + 1,
+                (--driver->report_count - i) * sizeof *packet);
+        return true;
+    }
+    return false;
+}
+
+static void keep_report(struct uvc_driver *driver, const struct usb_pipe *pipe)
+{
+    struct usb_packet report;
+    if (driver->report_count == KEPT_REPORTS)
+        uvc_driver_take_report(driver, (uint8_t)driver->reports[0].token, &report);
+    report = (struct usb_packet){.token = pipe->endpoint, .length = (uint8_t)pipe->actual};
+    memcpy(report.data, pipe->data, pipe->actual);
+    driver->reports[driver->report_count++] = report;
+}
+
+static void after_interrupt(struct uvc_driver *driver, struct usb_host *host,
+                            const struct host_link *link, const struct usb_pipe *pipe)
 {
     char hex[3 * USB_MAX_PAYLOAD + 1] = "";
     for (size_t i = 0; i < pipe->actual; i++)
@@ -221,6 +270,7 @@ static void after_interrupt(struct usb_host *host, const struct host_link *link,
         return;
     }
     host_note(link, "endpoint %d:%s", pipe->endpoint, hex);
+    keep_report(driver, pipe);
     usb_host_transfer(host, link, USB_DIR_IN | pipe->endpoint, NULL, pipe->max_packet);
 }
 
@@ -247,6 +297,13 @@ static void blame_frames(const struct uvc_stream *stream, const struct host_link
 static void take_video(struct uvc_stream *stream, const struct host_link *link,
                        const struct usb_pipe *pipe)
 {
+    if (link->config->endpoint) {
+        for (uint32_t taken = 0; taken < pipe->actual;) {
+            if (uvc_stream_take_plain(stream, pipe, &taken))
+                link->frame_done(link->context);
+        }
+        return;
+    }
     const enum uvc_fault known = stream->last_fault;
     const uint32_t alike = stream->drops_alike;
     if (uvc_stream_take(stream, pipe))
@@ -266,7 +323,7 @@ void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors
     if (pipe->is_control) {
         enter(driver, descriptors, host, link, after_control(driver, descriptors, host, link));
     } else if (pipe->endpoint != driver->video_endpoint % USB_PIPES) {
-        after_interrupt(host, link, pipe);
+        after_interrupt(driver, host, link, pipe);
     } else if (driver->step != UVC_STREAMING) {
         return; /* the descriptors gave this endpoint two types */
     } else if (pipe->status == TRANSFER_DONE) {

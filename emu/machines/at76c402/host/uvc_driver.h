@@ -1,5 +1,6 @@
 /* The built-in host's camera driver. It knows only what the descriptors say: it configures the
- * device, polls any interrupt endpoint, and streams from a bulk video interface if there is one. */
+ * device, polls any interrupt endpoint, and streams from a bulk video interface if there is one.
+ * Given host.endpoint, it streams from that instead, with no class requests and no headers. */
 #pragma once
 
 #include "machines/at76c402/host/usb_host.h"
@@ -7,6 +8,7 @@
 #include "usb/usb_descriptors.h"
 
 #define UVC_LONGEST_PROBE 48
+#define KEPT_REPORTS 32
 
 enum uvc_step {
     UVC_CONFIGURE,
@@ -14,7 +16,8 @@ enum uvc_step {
     UVC_SET_PROBE,
     UVC_GET_PROBE,
     UVC_COMMIT,
-    UVC_CLEAR_HALT, /* after a bulk error; the probe follows again */
+    UVC_SET_INTERFACE, /* where host.endpoint is not in the default setting */
+    UVC_CLEAR_HALT,    /* after a bulk error; the probe follows again */
     UVC_STREAMING,
     UVC_IDLE,
 };
@@ -24,9 +27,12 @@ struct uvc_driver {
     bool has_configured;
     uint8_t interface;
     uint8_t video_endpoint;
+    uint8_t alternate;
     uint8_t probe[UVC_LONGEST_PROBE];
     uint16_t probe_bytes;
     struct uvc_stream stream;
+    struct usb_packet reports[KEPT_REPORTS]; /* the latest; `token` is the endpoint */
+    uint32_t report_count;
 };
 
 void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
@@ -36,6 +42,8 @@ void uvc_driver_start(struct uvc_driver *driver, const struct usb_descriptors *d
 void uvc_driver_continue(struct uvc_driver *driver, const struct usb_descriptors *descriptors,
                          struct usb_host *host, const struct host_link *link,
                          const struct usb_pipe *pipe);
+
+bool uvc_driver_take_report(struct uvc_driver *driver, uint8_t endpoint, struct usb_packet *packet);
 
 /* For the control request that is under way. */
 void uvc_driver_blame_request(const struct uvc_driver *driver, const struct usb_host *host,

@@ -25,10 +25,17 @@ const char *uvc_fault_text(enum uvc_fault fault)
     return texts[fault];
 }
 
+static uint32_t bytes_to_frame_end(const struct uvc_stream *stream)
+{
+    return uvc_row_bytes(&stream->format) * stream->format.height - stream->frame_bytes;
+}
+
 uint32_t uvc_stream_transfer_bytes(const struct uvc_stream *stream, uint32_t max_packet)
 {
     const uint32_t most_packets = USB_TRANSFER_BYTES / max_packet;
-    const uint32_t packets = (stream->max_payload - stream->payload_bytes - 1) / max_packet + 1;
+    const uint32_t left = stream->max_payload ? stream->max_payload - stream->payload_bytes
+                                              : bytes_to_frame_end(stream);
+    const uint32_t packets = (left - 1) / max_packet + 1;
     return (packets < most_packets ? packets : most_packets) * max_packet;
 }
 
@@ -51,12 +58,13 @@ static bool end_frame(struct uvc_stream *stream)
     return is_whole;
 }
 
-static void append(struct uvc_stream *stream, const struct usb_pipe *pipe, uint32_t skip)
+static void append(struct uvc_stream *stream, const struct usb_pipe *pipe, uint32_t skip,
+                   uint32_t count)
 {
     struct uvc_frame *frame = &stream->frames[stream->delivered & 1];
     const uint32_t row_bytes = uvc_row_bytes(&stream->format);
     const uint32_t start = stream->frame_bytes;
-    const uint32_t end = start + pipe->actual - skip;
+    const uint32_t end = start + count;
     stream->offered_bytes += end - start;
     if (end > row_bytes * stream->format.height) {
         stream->fault = UVC_WRONG_SIZE;
@@ -92,7 +100,7 @@ bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe)
         if (stream->flags & UVC_STREAM_ERR)
             stream->fault = UVC_ERROR_BIT;
     }
-    append(stream, pipe, header_bytes);
+    append(stream, pipe, header_bytes, pipe->actual - header_bytes);
 
     stream->payload_bytes += pipe->actual;
     if (pipe->actual < pipe->length || stream->payload_bytes >= stream->max_payload) {
@@ -101,4 +109,13 @@ bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe)
             completed |= end_frame(stream);
     }
     return completed;
+}
+
+bool uvc_stream_take_plain(struct uvc_stream *stream, const struct usb_pipe *pipe, uint32_t *taken)
+{
+    const uint32_t room = bytes_to_frame_end(stream);
+    const uint32_t count = pipe->actual - *taken < room ? pipe->actual - *taken : room;
+    append(stream, pipe, *taken, count);
+    *taken += count;
+    return count == room && end_frame(stream);
 }

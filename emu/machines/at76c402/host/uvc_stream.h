@@ -44,6 +44,7 @@ static inline uint32_t uvc_row_bytes(const struct uvc_format *format)
     return format->width * (format->is_yuy2 ? 2 : 1);
 }
 
+/* With a `max_payload` of 0 the stream is plain: frame after frame, and nothing else. */
 void uvc_stream_begin(struct uvc_stream *stream, struct uvc_format format, uint32_t max_payload);
 
 /* How much the next transfer should ask for. */
@@ -51,6 +52,9 @@ uint32_t uvc_stream_transfer_bytes(const struct uvc_stream *stream, uint32_t max
 
 /* Takes a finished transfer. Returns true if that completed a frame. */
 bool uvc_stream_take(struct uvc_stream *stream, const struct usb_pipe *pipe);
+
+/* The same for a plain stream: takes the bytes from `*taken` up to the end of a frame. */
+bool uvc_stream_take_plain(struct uvc_stream *stream, const struct usb_pipe *pipe, uint32_t *taken);
 
 const char *uvc_fault_text(enum uvc_fault fault);
 

@@ -51,15 +51,14 @@ static void send(struct exposure_control *control, struct machine *machine, enum
         .index = control->address,
         .length = requests[step].selector == UVC_CT_EXPOSURE_TIME_ABSOLUTE_CONTROL ? 4 : 1};
     control->step = step;
-    machine->interventions++;
-    usb_stack_request(&at76_of(machine)->world.usb, &at76_of(machine)->link, setup, data);
+    machine_take(machine, (struct input){.kind = INPUT_USB_REQUEST, .setup = setup, .data = data});
 }
 
 /* Returns why it cannot, or NULL. */
 static const char *begin(struct exposure_control *control, struct machine *machine)
 {
     if (machine->usb_client)
-        return "The camera belongs to the USB/IP host; set its exposure there";
+        return "The camera belongs to another host; set its exposure there";
     const uint8_t offered = find_camera(&at76_of(machine)->world.usb, &control->address);
     control->has_mode = offered & HAS_MODE;
     if (!(offered & (control->wants_auto ? HAS_MODE : HAS_TIME)))
