@@ -49,10 +49,9 @@ program = declare_dependency(
   dependencies: [core, program_dependencies],
 )
 
-library_objects = core_library.extract_objects(library_sources)
 libat76emu = shared_library(
   'at76emu',
-  objects: library_objects,
+  objects: core_library.extract_objects(library_sources),
   dependencies: core,
   link_args: '-Wl,--version-script=' + library_exports,
   link_depends: library_exports,

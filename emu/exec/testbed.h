@@ -8,18 +8,26 @@
 
 #define TESTBED_DEVICE_NUMBER 2
 
-#define LOADED_FUNCTIONS(X)                                                                       \
-    X(g_object_get_data)                                                                          \
-    X(g_object_set_data)                                                                          \
-    X(g_object_ref)                                                                               \
-    X(g_object_unref)                                                                             \
-    X(g_signal_connect_data)                                                                      \
-    X(umockdev_ioctl_base_new) X(umockdev_ioctl_client_complete) X(umockdev_ioctl_client_get_arg) \
-        X(umockdev_ioctl_client_get_connected) X(umockdev_ioctl_client_get_request)               \
-            X(umockdev_ioctl_data_resolve) X(umockdev_ioctl_data_set_ptr)                         \
-                X(umockdev_testbed_add_from_string) X(umockdev_testbed_attach_ioctl)              \
-                    X(umockdev_testbed_get_root_dir) X(umockdev_testbed_new)                      \
-                        X(umockdev_testbed_set_attribute)
+/* clang-format off */
+#define LOADED_FUNCTIONS(X) \
+    X(g_object_get_data) \
+    X(g_object_set_data) \
+    X(g_object_ref) \
+    X(g_object_unref) \
+    X(g_signal_connect_data) \
+    X(umockdev_ioctl_base_new) \
+    X(umockdev_ioctl_client_complete) \
+    X(umockdev_ioctl_client_get_arg) \
+    X(umockdev_ioctl_client_get_connected) \
+    X(umockdev_ioctl_client_get_request) \
+    X(umockdev_ioctl_data_resolve) \
+    X(umockdev_ioctl_data_set_ptr) \
+    X(umockdev_testbed_add_from_string) \
+    X(umockdev_testbed_attach_ioctl) \
+    X(umockdev_testbed_get_root_dir) \
+    X(umockdev_testbed_new) \
+    X(umockdev_testbed_set_attribute)
+/* clang-format on */
 
 /* The library's functions, from when a testbed has been made. */
 #undef g_object_ref

@@ -460,8 +460,10 @@ static void enter(struct usbfs *usbfs)
 static void leave(struct usbfs *usbfs)
 {
     for (struct transfer *reaper = NULL; (reaper = ready_reaper(usbfs));) {
-        complete(reaper->owner, reap(usbfs, reaper->owner));
+        file *owner = umockdev.g_object_ref(reaper->owner);
         drop(usbfs, reaper);
+        complete(owner, reap(usbfs, owner));
+        umockdev.g_object_unref(owner);
     }
     testbed_set_writable(usbfs->testbed, first_done(usbfs, NULL));
     pthread_mutex_unlock(&usbfs->lock);

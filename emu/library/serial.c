@@ -8,7 +8,7 @@
 
 static bool find_text(struct serial_text *serial, const char *text, size_t from)
 {
-    const size_t length = text ? strlen(text) : 0;
+    const size_t length = strlen(text);
     const char *found =
         serial->bytes ? memmem(serial->bytes + from, serial->size - from, text, length) : NULL;
     if (found)
@@ -27,7 +27,9 @@ void camera_take_serial(void *context, uint8_t byte)
     serial->bytes = bytes;
     bytes[serial->size++] = (char)byte;
     bytes[serial->size] = 0;
-    const size_t length = camera->awaited_text ? strlen(camera->awaited_text) : SIZE_MAX;
+    if (!camera->awaited_text)
+        return;
+    const size_t length = strlen(camera->awaited_text);
     if (length <= serial->size - serial->matched && !camera->has_awaited_text &&
         find_text(serial, camera->awaited_text, serial->size - length)) {
         camera->has_awaited_text = true;

@@ -39,13 +39,20 @@ def animated_png(shown):
 
 def icc_profile(gamma):
     """Version 2, with sRGB's primaries and a plain power for a curve."""
+
     def xyz(*values):
         return b"XYZ \0\0\0\0" + struct.pack(">3i", *(round(v * 65536) for v in values))
 
     curve = b"curv\0\0\0\0" + struct.pack(">IHH", 1, round(gamma * 256), 0)
-    tags = {b"rTRC": curve, b"gTRC": curve, b"bTRC": curve, b"wtpt": xyz(0.9642, 1, 0.8249),
-            b"rXYZ": xyz(0.4361, 0.2225, 0.0139), b"gXYZ": xyz(0.3851, 0.7169, 0.0971),
-            b"bXYZ": xyz(0.1431, 0.0606, 0.7141)}
+    tags = {
+        b"rTRC": curve,
+        b"gTRC": curve,
+        b"bTRC": curve,
+        b"wtpt": xyz(0.9642, 1, 0.8249),
+        b"rXYZ": xyz(0.4361, 0.2225, 0.0139),
+        b"gXYZ": xyz(0.3851, 0.7169, 0.0971),
+        b"bXYZ": xyz(0.1431, 0.0606, 0.7141),
+    }
     table, body = struct.pack(">I", len(tags)), b""
     start = 132 + 12 * len(tags)
     for name, data in tags.items():
@@ -83,12 +90,29 @@ class Footage(ScannerTest):
 
     def test_matrix_range_and_depth(self):
         for name, matrix, levels, pixels in [
-            ("a.mp4", "bt709", "tv", "yuv420p"), ("b.mp4", "bt709", "pc", "yuv444p"),
-            ("c.mp4", "smpte170m", "tv", "yuv420p10"), ("d.y4m", "smpte170m", "tv", "yuv420p10"),
+            ("a.mp4", "bt709", "tv", "yuv420p"),
+            ("b.mp4", "bt709", "pc", "yuv444p"),
+            ("c.mp4", "smpte170m", "tv", "yuv420p10"),
+            ("d.y4m", "smpte170m", "tv", "yuv420p10"),
         ]:
             scale = f"scale=out_color_matrix={matrix}:out_range={levels}:flags=accurate_rnd"
-            self.ffmpeg("-f", "lavfi", "-i", CORNERS, "-vf", scale, "-pix_fmt", pixels,
-                        "-colorspace", matrix, "-color_range", levels, "-strict", -1, name)
+            self.ffmpeg(
+                "-f",
+                "lavfi",
+                "-i",
+                CORNERS,
+                "-vf",
+                scale,
+                "-pix_fmt",
+                pixels,
+                "-colorspace",
+                matrix,
+                "-color_range",
+                levels,
+                "-strict",
+                -1,
+                name,
+            )
             self.assert_corners(name)
 
     def test_sixteen_bits_are_kept(self):
@@ -100,8 +124,17 @@ class Footage(ScannerTest):
         self.assertAlmostEqual(row[150] / wanted, 1, delta=0.02)
 
     def test_a_transfer_curve(self):
-        self.ffmpeg("-f", "lavfi", "-i", "color=0x2e2e2e:32x64:d=0.1", "-color_trc", "linear",
-                    "-qp", 0, "a.mp4")
+        self.ffmpeg(
+            "-f",
+            "lavfi",
+            "-i",
+            "color=0x2e2e2e:32x64:d=0.1",
+            "-color_trc",
+            "linear",
+            "-qp",
+            0,
+            "a.mp4",
+        )
         self.assert_color(self.scene("a.mp4")[300][150], (118, 118, 118))
 
     def test_a_clip_from_a_phone_held_upright(self):
@@ -110,12 +143,14 @@ class Footage(ScannerTest):
         unit = struct.pack(">5i", 0x10000, 0, 0, 0, 0x10000)
         at = clip.index(unit, clip.index(b"tkhd"))
         back = struct.pack(">5i", 0, -0x10000, 0, 0x10000, 0)
-        self.assert_corners(self.write("a.mp4", clip[:at] + back + clip[at + 20:]))
+        self.assert_corners(self.write("a.mp4", clip[:at] + back + clip[at + 20 :]))
 
     def test_pixels_that_are_not_square(self):
         self.write("a.y4m", b"YUV4MPEG2 W8 H8 F25:1 A1:2 Cmono\nFRAME\n" + b"\xff" * 64)
         self.ffmpeg("-i", "a.y4m", "a.mp4")
-        self.write("a.png", png([[(255,) * 3] * 8] * 8, chunk(b"pHYs", struct.pack(">IIB", 2, 1, 0))))
+        self.write(
+            "a.png", png([[(255,) * 3] * 8] * 8, chunk(b"pHYs", struct.pack(">IIB", 2, 1, 0)))
+        )
         for name in ("a.y4m", "a.mp4", "a.png"):
             rows = self.scene(name, "layer picture.fit=contain", "scene.background=#000")
             self.assert_color(rows[5][5], (255, 255, 255), msg=name)
@@ -124,7 +159,9 @@ class Footage(ScannerTest):
         grey = [[(46, 46, 46)]]
         profile = chunk(b"iCCP", b"a\0\0" + zlib.compress(icc_profile(1)))
         for says, wanted in [
-            (chunk(b"gAMA", struct.pack(">I", 100000)), 118), (profile, 118), (b"", 46),
+            (chunk(b"gAMA", struct.pack(">I", 100000)), 118),
+            (profile, 118),
+            (b"", 46),
             (chunk(b"sRGB", b"\0") + chunk(b"gAMA", struct.pack(">I", 45455)), 46),
         ]:
             rows = self.scene(self.write("a.png", png(grey, says)))
@@ -147,13 +184,31 @@ class Footage(ScannerTest):
     def test_what_a_tiff_or_a_webp_says(self):
         self.write("linear.icc", icc_profile(1))
         for name in ("a.tiff", "a.webp"):
-            self.tool("convert", "-size", "8x8", "xc:#2e2e2e", "-type", "TrueColor",
-                      "-profile", "linear.icc", "-define", "webp:lossless=true", name)
+            self.tool(
+                "convert",
+                "-size",
+                "8x8",
+                "xc:#2e2e2e",
+                "-type",
+                "TrueColor",
+                "-profile",
+                "linear.icc",
+                "-define",
+                "webp:lossless=true",
+                name,
+            )
             self.assert_color(self.scene(name)[300][150], (118, 118, 118), 1, name)
         self.ffmpeg("-f", "lavfi", "-i", CORNERS + ",transpose=cclock", "-frames:v", 1, "a.ppm")
         for order in ("lsb", "msb"):
-            self.tool("convert", "a.ppm", "-orient", "RightTop", "-define", f"tiff:endian={order}",
-                      "a.tiff")
+            self.tool(
+                "convert",
+                "a.ppm",
+                "-orient",
+                "RightTop",
+                "-define",
+                f"tiff:endian={order}",
+                "a.tiff",
+            )
             self.assert_corners("a.tiff", delta=0)
 
     def test_each_frame_has_its_own_time_and_the_clip_loops(self):
@@ -166,18 +221,29 @@ class Footage(ScannerTest):
             rows = self.exposed_rows(f"layer v.type={kind}", f"layer v.file={name}", frames=6)
             self.assertGreater(rows[-1][2], 0.4)
             for row, start, end in rows:
-                seconds = sum(levels[n % 20] * (min(end, (n + 1) / 100) - max(start, n / 100))
-                              for n in range(int(start * 100), int(end * 100) + 1))
+                seconds = sum(
+                    levels[n % 20] * (min(end, (n + 1) / 100) - max(start, n / 100))
+                    for n in range(int(start * 100), int(end * 100) + 1)
+                )
                 self.assertAlmostEqual(row[150] + 0.5, 50 * seconds * CODES_PER_LUX_SECOND, delta=2)
 
     def test_interpolation_shows_the_true_lean(self):
         bar = "color=black:300x600:r=30:d=0.5[a];color=white:30x600:r=30[b];"
-        self.ffmpeg("-f", "lavfi", "-i", bar + "[a][b]overlay=20+round(t*600):shortest=1:format=rgb",
-                    "-c:v", "png", "bar.mov")
+        self.ffmpeg(
+            "-f",
+            "lavfi",
+            "-i",
+            bar + "[a][b]overlay=20+round(t*600):shortest=1:format=rgb",
+            "-c:v",
+            "png",
+            "bar.mov",
+        )
 
         def worst_error(*more):
             rows = self.exposed_rows("layer v.type=video", "layer v.file=bar.mov", *more)
-            return max(abs(centroid(row) - 35 - 600 * (start + end) / 2) for row, start, end in rows)
+            return max(
+                abs(centroid(row) - 35 - 600 * (start + end) / 2) for row, start, end in rows
+            )
 
         self.assertGreater(worst_error(), 15)
         self.assertLess(worst_error("layer v.interpolate=on"), 1)
@@ -186,7 +252,9 @@ class Footage(ScannerTest):
         with socket.create_server(("127.0.0.1", 0)) as server:
             server.setblocking(False)
             url = f"http://127.0.0.1:{server.getsockname()[1]}/a.ts"
-            self.write("a.m3u8", f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{url}\n#EXT-X-ENDLIST\n")
+            self.write(
+                "a.m3u8", f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{url}\n#EXT-X-ENDLIST\n"
+            )
             self.write("a.ffconcat", f"ffconcat version 1.0\nfile {url}\n")
             for name in ("a.m3u8", "a.ffconcat", url):
                 layer = settings("layer v.type=video", f"layer v.file={name}")
@@ -206,7 +274,9 @@ class Footage(ScannerTest):
         self.tool("convert", "xc:", "a.bmp")
         for arguments in (("--scene", "a.bmp"), ("--out", "a.mp4")):
             run = (PROGRAM, "--headless", "--frames", 1, *arguments)
-            self.assertIn("apt install ffmpeg", self.tool(*run, status=2, env={"PATH": "/none"}).stderr)
+            self.assertIn(
+                "apt install ffmpeg", self.tool(*run, status=2, env={"PATH": "/none"}).stderr
+            )
 
     def test_a_gap_in_a_sequence_is_named(self):
         for number in (1, 2, 4):
@@ -239,10 +309,14 @@ class Footage(ScannerTest):
 
     def test_text_that_is_dropped_or_merged_gets_a_note(self):
         for text, line in [
-            ("[scene] lux = 5\n", 1), ("[layer a]\nx = 1\n[layer a]\nx = 2\n", 3),
-            ("[scene]\nlux = 1\nlux = 2\n", 3), ("[stimulus]\n1s = serial a;b\n", 2),
+            ("[scene] lux = 5\n", 1),
+            ("[layer a]\nx = 1\n[layer a]\nx = 2\n", 3),
+            ("[scene]\nlux = 1\nlux = 2\n", 3),
+            ("[stimulus]\n1s = serial a;b\n", 2),
         ]:
-            said = self.run_headless("--time", "1ms", "--config", self.write("a.ini", text))["stderr"]
+            said = self.run_headless("--time", "1ms", "--config", self.write("a.ini", text))[
+                "stderr"
+            ]
             self.assertIn(f"a.ini:{line}: ", said)
         sound = "[scene] ; lux = 5\nlux = 1 ; a\n[stimulus]\n1s = serial a ; b\n1s = serial c\n"
         said = self.run_headless("--time", "1ms", "--config", self.write("a.ini", sound))["stderr"]

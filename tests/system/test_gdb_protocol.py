@@ -25,7 +25,9 @@ int main(void)
 
 class Ide(GdbTest):
     def test_run_restarts_the_firmware_and_its_stimulus_even_after_an_exit(self):
-        source = "int main(void) { uint8_t n = 0; while (!(GPIO & 1)) { n++; delay_ms(1); } return n; }"
+        source = (
+            "int main(void) { uint8_t n = 0; while (!(GPIO & 1)) { n++; delay_ms(1); } return n; }"
+        )
         self.serve(self.compile(source), *settings("stimulus.50ms=gpio0 high"))
         passes = "exited with code 07"  # from the end of the download at 43.7 ms
         self.expect(
@@ -38,7 +40,9 @@ class Ide(GdbTest):
 
     def test_kill_ends_the_run_once_the_debugger_has_gone(self):
         self.serve(self.counter())
-        self.expect("stepi", "kill", "break main", ("run", "Breakpoint 1"), "kill", target="extended-remote")
+        self.expect(
+            "stepi", "kill", "break main", ("run", "Breakpoint 1"), "kill", target="extended-remote"
+        )
         self.assertEqual(self.summary_at_end()["stop"], "interrupted")
 
     def test_monitor_commands_and_a_jump_after_a_reset(self):
@@ -46,8 +50,16 @@ class Ide(GdbTest):
         end = self.line_of("the end")
         self.expect(
             *("tbreak twice", "continue", ("monitor halt", "halted: .* twice")),
-            ("monitor backtrace", rf"#0 .* twice \(test.c:\d+\)\n#1 .* main \(test.c:{self.line_of('the call')}\)\n$"),
-            *("monitor reset", "maintenance flush register-cache", "break twice", "set $sp = 0x800ff0"),
+            (
+                "monitor backtrace",
+                rf"#0 .* twice \(test.c:\d+\)\n#1 .* main \(test.c:{self.line_of('the call')}\)\n$",
+            ),
+            *(
+                "monitor reset",
+                "maintenance flush register-cache",
+                "break twice",
+                "set $sp = 0x800ff0",
+            ),
             *(f"tbreak {end}", "set confirm off", (f"jump {end}", "Temporary breakpoint 3, main")),
         )
 
@@ -60,23 +72,37 @@ class Ide(GdbTest):
         self.expect(("continue", "reached its --time.*terminated with signal SIGALRM"))
 
     def test_load_passes_over_an_eeprom_section(self):
-        self.serve(self.compile('const char k[] __attribute__((section(".eeprom"), used)) = "ab"; int main(void) {}',
-                                "-Wl,--section-start=.eeprom=0x810000"))
+        self.serve(
+            self.compile(
+                'const char k[] __attribute__((section(".eeprom"), used)) = "ab";'
+                'int main(void) {}',
+                "-Wl,--section-start=.eeprom=0x810000",
+            )
+        )
         self.expect(("load", r"\.eeprom.*Transfer rate"), ("continue", "exited normally"))
 
     def test_make_debug_knows_the_registers(self):
         self.at76emu("sdk", ".")
-        commands = "print GPIO_DIR\nprint END_COL\nnext\nprint END_COL\nrun\ny\nprint/x TG_CMD_START\nquit\ny\n"
-        said = self.tool("make", "debug", "OPTIONS=--headless", input=commands, env=PROGRAM_ON_PATH).stdout
-        self.assertRegex(said, r"(?s)Breakpoint 1, main.*= 255 .*= 107 .*= 103 .*Breakpoint 1, main.*= 0x2")
+        commands = "print GPIO_DIR\nprint END_COL\nnext\nprint END_COL\n"
+        commands += "run\ny\nprint/x TG_CMD_START\nquit\ny\n"
+        said = self.tool(
+            "make", "debug", "OPTIONS=--headless", input=commands, env=PROGRAM_ON_PATH
+        ).stdout
+        self.assertRegex(
+            said, r"(?s)Breakpoint 1, main.*= 255 .*= 107 .*= 103 .*Breakpoint 1, main.*= 0x2"
+        )
 
     def test_the_commands_of_the_launch_file(self):
         self.at76emu("sdk", ".")
         self.tool("make")
         commands = re.findall(r'"text": "(.*)"', self.read(".vscode/launch.json").decode())
         commands = [c.replace("--gdb -", "--gdb - --headless") for c in commands if "${" not in c]
-        script = "\n".join([*commands, "-break-insert main", "-exec-run", "-data-evaluate-expression GPIO_DIR", ""])
-        said = self.tool("avr-gdb", "-nx", "--interpreter=mi", input=script, env=PROGRAM_ON_PATH).stdout
+        script = "\n".join(
+            [*commands, "-break-insert main", "-exec-run", "-data-evaluate-expression GPIO_DIR", ""]
+        )
+        said = self.tool(
+            "avr-gdb", "-nx", "--interpreter=mi", input=script, env=PROGRAM_ON_PATH
+        ).stdout
         self.assertRegex(said, r'(?s)breakpoint-hit.*func="main".*\^done,value="255')
 
 

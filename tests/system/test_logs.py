@@ -34,7 +34,9 @@ class Light(ScannerTest):
 
     def test_however_it_was_saved(self):
         plain = self.rows(table("{},{}\n"))
-        german = table("{};{};\r\n;;\r\n", "Messung 3, Süd\r\n\r\nZeit [s];Lux;\r\n").replace(".", ",")
+        german = table("{};{};\r\n;;\r\n", "Messung 3, Süd\r\n\r\nZeit [s];Lux;\r\n").replace(
+            ".", ","
+        )
         for content in [
             german.encode("cp1252"),
             german.replace(";", "\t").encode("utf-16"),
@@ -94,7 +96,8 @@ class Motion(ScannerTest):
     def test_a_log_of_positions(self):
         log = self.write("a.csv", "time,x,y,roll\n0,0,0,0\n0.15,60,9,0\n0.3,-30,0,0\n")
         self.assert_post_follows(
-            lambda t, below: 175 - min(400 * t, 150 - 600 * t), f"scene.motion_file={log}")
+            lambda t, below: 175 - min(400 * t, 150 - 600 * t), f"scene.motion_file={log}"
+        )
         log = self.write("a.csv", "0;0;0;0\n1;0;0;-40,5\n")
         self.assert_rolls(lambda t: -40.5 * t, f"scene.motion_file={log}")
 
@@ -104,4 +107,5 @@ class Motion(ScannerTest):
         log = "scene.motion_file=" + self.write("a.csv", "t,yaw (deg/s)\n0,10\n1,10\n")
         self.assert_refused(["--headless", "--frames", 1, "--set", log], "a.csv:1", "focal_length")
         self.assert_post_follows(
-            lambda t, below: 175 - 1000 * math.radians(10 * t), log, "lens.focal_length=6")
+            lambda t, below: 175 - 1000 * math.radians(10 * t), log, "lens.focal_length=6"
+        )

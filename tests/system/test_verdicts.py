@@ -78,7 +78,8 @@ SOUND = {
         [],
     ),
     "an echo": (
-        SERIAL + """int main(void) { serial_start();
+        SERIAL
+        + """int main(void) { serial_start();
             return getchar() != 'U' || getchar() != 0 || getchar() != 0xFF; }""",
         settings(r"stimulus.60ms=serial U", r"stimulus.61ms=serial \x00\xff"),
     ),
@@ -118,7 +119,8 @@ SOUND = {
         settings("stimulus.150ms=gpio0 high"),
     ),
     "the C library": (
-        SERIAL + """#include <stdlib.h>
+        SERIAL
+        + """#include <stdlib.h>
         #include <string.h>
         char a[8], b[8], c[8] = "1234567"; int v[5] = {3, 1, 4, 1, 5};
         int less(const void *x, const void *y) { return *(int *)x - *(int *)y; }
@@ -136,7 +138,8 @@ SOUND = {
         [],
     ),
     "a break, and bytes of zeros": (
-        SERIAL + """int main(void) { serial_start(); for (char i = 0; i < 3; i++) {
+        SERIAL
+        + """int main(void) { serial_start(); for (char i = 0; i < 3; i++) {
             UART = 0; delay_ms(1); UART = 1; delay_us(20); putchar(0); putchar(0x55); putchar(0x70);
             } }""",
         [],
@@ -146,7 +149,10 @@ SOUND = {
         SERIAL + "int main(void) { serial_start(); for (;;) putchar('U'); }",
         settings("stimulus.60.03ms=reset low", "stimulus.61ms=reset high"),
     ),
-    "a bus reset with no USB code": ("int main(void) { for (;;) {} }", settings("stimulus.60ms=usb reset")),
+    "a bus reset with no USB code": (
+        "int main(void) { for (;;) {} }",
+        settings("stimulus.60ms=usb reset"),
+    ),
 }
 
 TASKS = """#include <setjmp.h>
@@ -168,7 +174,8 @@ SOUND_ASSEMBLY = {
         1: tst r20 $ breq 1b $ clr r24 $ cli
         2: rjmp 2b""",
     "reti in the table": f"rjmp start $ .org 24 $ reti\nstart: {START} $ sei\n1: sleep $ rjmp 1b",
-    "registers cleared through Z": "ldi r30, 29 $ clr r31\n1: st Z, r31 $ dec r30 $ brpl 1b\n2: rjmp 2b",
+    "registers cleared through Z": "ldi r30, 29 $ clr r31\n"
+    "1: st Z, r31 $ dec r30 $ brpl 1b\n2: rjmp 2b",
     "a jump by RET": f"""{START}
         1: ldi r16, pm_lo8(2f) $ push r16 $ ldi r16, pm_hi8(2f) $ push r16 $ ret
         2: ldi r30, pm_lo8(1b) $ ldi r31, pm_hi8(1b) $ ijmp""",
@@ -186,11 +193,15 @@ class VerdictTest(BackgroundTest):
         return "test.hex"
 
     def verdict(self, firmware, *options, status=1):
-        return self.run_headless(firmware, "--strict", "--time", "300ms", "--serial-out", "sent", *options, status=status)
+        return self.run_headless(
+            firmware, "--strict", "--time", "300ms", "--serial-out", "sent", *options, status=status
+        )
 
     def assert_names(self, summary, name, marker, advice="."):
         first = summary["diagnostics"][0]
-        self.assertEqual((first["id"], first["line"]), (name, self.line_of(marker)), summary["stderr"])
+        self.assertEqual(
+            (first["id"], first["line"]), (name, self.line_of(marker)), summary["stderr"]
+        )
         self.assertRegex(first["advice"], advice)
 
 
@@ -220,20 +231,39 @@ class NoFalseAlarms(VerdictTest):
 
 class Faults(VerdictTest):
     def test_usb_states(self):
-        states = [self.run_headless("--time", time)["usb"]["state"] for time in ("40ms", "60ms", "69ms", "90ms")]
+        states = [
+            self.run_headless("--time", time)["usb"]["state"]
+            for time in ("40ms", "60ms", "69ms", "90ms")
+        ]
         self.assertEqual(states, ["detached", "default", "addressed", "configured"])
         summary = self.verdict(self.compile(VENDOR_DEVICE, "-DPAUSE=0", "-DREFUSED=9"))
         self.assertEqual(summary["usb"]["state"], "failed")
         self.assert_names(summary, "usb-enumeration", "REFUSED ?", "SET_CONFIGURATION: stalled")
 
     def test_wild_jumps(self):
-        for target, words in (("0", "null"), ("0xF00", "No function"), ("(int)table / 2", "No function"), ("0x7000", "No function")):
+        for target, words in (
+            ("0", "null"),
+            ("0xF00", "No function"),
+            ("(int)table / 2", "No function"),
+            ("0x7000", "No function"),
+        ):
             source = f"""const char table[8] __attribute__((progmem)) = {{8, 0x95}};
                 int main(void) {{ void (*volatile f)(void) = (void (*)(void))({target});
                     f(); /* here */
                     return GPIO; }}"""
-            self.at76emu(self.compile(source), "--headless", "--time", "50ms", "--json", "s.json", status=3 if target in ("0xF00",) else 0)
-            self.assertRegex(self.read("s.json").decode(), rf'(?s)"wild-jump".*?"line": {self.line_of("here")},.*{words}')
+            self.at76emu(
+                self.compile(source),
+                "--headless",
+                "--time",
+                "50ms",
+                "--json",
+                "s.json",
+                status=3 if target in ("0xF00",) else 0,
+            )
+            self.assertRegex(
+                self.read("s.json").decode(),
+                rf'(?s)"wild-jump".*?"line": {self.line_of("here")},.*{words}',
+            )
 
     def test_a_tasks_stack_may_lie_in_an_array_but_not_leave_it(self):
         for stack in ("stack", "malloc(96)"):
@@ -246,7 +276,10 @@ class Faults(VerdictTest):
             __attribute__((noinline)) void f(void) { volatile char b[SIZE]; b[0] = 0; } /* here */
             int main(void) { char *volatile p = HEAP; f(); return 0; }"""
         self.verdict(self.compile(source, "-DSIZE=400", "-DHEAP=malloc(1500)"), status=0)
-        for flags in (["-DSIZE=700", "-DHEAP=malloc(1500)", "-mrelax"], ["-DSIZE=2100", "-DHEAP=0"]):
+        for flags in (
+            ["-DSIZE=700", "-DHEAP=malloc(1500)", "-mrelax"],
+            ["-DSIZE=2100", "-DHEAP=0"],
+        ):
             self.assert_names(self.verdict(self.compile(source, *flags)), "stack-overflow", "here")
 
     def test_a_copy_of_an_unwritten_byte_is_blamed_where_it_is_used(self):
@@ -273,20 +306,34 @@ class Faults(VerdictTest):
             } /* the return */
             int main(void) { volatile char room[20]; room[0] = 0; fill(); return room[0]; }"""
         summary = self.verdict(self.compile(source))
-        self.assert_names(summary, "wild-jump", "the return", rf"smashed.*test.c:{self.line_of('the write')}\)")
+        self.assert_names(
+            summary, "wild-jump", "the return", rf"smashed.*test.c:{self.line_of('the write')}\)"
+        )
 
     def test_an_interrupt_with_no_handler_with_and_without_a_table(self):
         elf = self.compile("int main(void) {\nsei(); /* here */\nfor (;;) {} }")
-        self.assert_names(self.verdict(elf, *INT_PULSE), "unhandled-interrupt", "here", "EXTERNAL_VECTOR")
+        self.assert_names(
+            self.verdict(elf, *INT_PULSE), "unhandled-interrupt", "here", "EXTERNAL_VECTOR"
+        )
         self.assertEqual(self.run_headless(elf, *INT_PULSE, status=1)["exit_code"], 255)
-        self.assertEqual(self.verdict(self.as_hex(elf), *INT_PULSE)["diagnostics"][0]["id"], "unhandled-interrupt")
-        for source in ("{} $ sei\n1: .rept 20 $ inc r3 $ .endr $ rjmp 1b", "rjmp 1f $ .org 32\n1: {} $ sei\n2: rjmp 2b"):
+        self.assertEqual(
+            self.verdict(self.as_hex(elf), *INT_PULSE)["diagnostics"][0]["id"],
+            "unhandled-interrupt",
+        )
+        for source in (
+            "{} $ sei\n1: .rept 20 $ inc r3 $ .endr $ rjmp 1b",
+            "rjmp 1f $ .org 32\n1: {} $ sei\n2: rjmp 2b",
+        ):
             summary = self.verdict(self.assemble(source.format(START)), *INT_PULSE)
             self.assertEqual(summary["diagnostics"][0]["id"], "unhandled-interrupt")
 
     def test_a_pin_that_stays_high_starves_the_program(self):
-        elf = self.compile("ISR(EXTERNAL_VECTOR) {} /* here */\nint main(void) { sei(); for (;;) {} }")
-        self.assert_names(self.verdict(elf, *INT_STUCK), "interrupt-storm", "here", "INT is a level")
+        elf = self.compile(
+            "ISR(EXTERNAL_VECTOR) {} /* here */\nint main(void) { sei(); for (;;) {} }"
+        )
+        self.assert_names(
+            self.verdict(elf, *INT_STUCK), "interrupt-storm", "here", "INT is a level"
+        )
 
     def test_a_halt_with_work_after_the_cli(self):
         elf = self.compile("int main(void) {\ncli(); /* here */\nGAINR = 1;\nfor (;;) {} }")
@@ -312,8 +359,12 @@ class Faults(VerdictTest):
     def test_allow(self):
         elf = self.compile("int main(void) { GAINR = 64; TEST_MODE = 1; }")
         self.verdict(elf, "--allow", "value-range")
-        self.assertEqual(len(self.verdict(elf, "--allow", "value-range,unspecified", status=0)["diagnostics"]), 2)
-        self.assert_refused([elf, "--headless", "--allow", "valu-range"], "nearest is 'value-range'")
+        self.assertEqual(
+            len(self.verdict(elf, "--allow", "value-range,unspecified", status=0)["diagnostics"]), 2
+        )
+        self.assert_refused(
+            [elf, "--headless", "--allow", "valu-range"], "nearest is 'value-range'"
+        )
 
 
 class Stuck(VerdictTest):
@@ -325,19 +376,36 @@ class Stuck(VerdictTest):
             }
             int main(void) { read_row(); /* the call */
                 return GPIO; }"""
-        summary = self.run_headless(self.compile(source), "--frames", 1, "--timeout", "55ms", status=4)
+        summary = self.run_headless(
+            self.compile(source), "--frames", 1, "--timeout", "55ms", status=4
+        )
         stuck = summary["stuck"]
-        self.assertEqual([frame["symbol"] for frame in stuck["stack"]], ["wait_for_line", "read_row", "main"])
-        self.assertEqual([frame["line"] for frame in stuck["stack"][1:]], [self.line_of("the wait"), self.line_of("the call")])
+        self.assertEqual(
+            [frame["symbol"] for frame in stuck["stack"]], ["wait_for_line", "read_row", "main"]
+        )
+        self.assertEqual(
+            [frame["line"] for frame in stuck["stack"][1:]],
+            [self.line_of("the wait"), self.line_of("the call")],
+        )
         self.assertEqual(stuck["polls"], ["TG_STAT_AVR_RD"])
-        self.assertRegex(summary["stderr"], re.compile("test.c:4.*test.c:7.*for TG_STAT_LINE_STORED\n  no scan has been started", re.S))
+        self.assertRegex(
+            summary["stderr"],
+            re.compile(
+                "test.c:4.*test.c:7.*for TG_STAT_LINE_STORED\n  no scan has been started", re.S
+            ),
+        )
 
     def test_a_variable_and_a_loop_that_reads_nothing(self):
-        for body, words in (("while (!ready) {}", "it polls ready\n  interrupts are off"), ("for (;;) {}", "reads nothing")):
+        for body, words in (
+            ("while (!ready) {}", "it polls ready\n  interrupts are off"),
+            ("for (;;) {}", "reads nothing"),
+        ):
             elf = self.compile(f"volatile char ready; int main(void) {{ {body} }}")
             said = self.run_headless(elf, "--frames", 1, status=4)["stderr"]
             self.assertIn("main (test.c:2)", said)
             self.assertIn(words, said)
 
     def test_a_timeout_without_frames_is_said_to_be_ignored(self):
-        self.assertIn("--timeout is ignored", self.run_headless("--time", "1ms", "--timeout", "1s")["stderr"])
+        self.assertIn(
+            "--timeout is ignored", self.run_headless("--time", "1ms", "--timeout", "1s")["stderr"]
+        )
