@@ -22,7 +22,7 @@ struct command {
     const struct option_spec *options;
     /* Fills in further tables, OPTION_TABLE_LIMIT in all. Both may be NULL. */
     void (*more_options)(const struct option_spec **tables);
-    /* Returns the exit status. If it sets the error, that is printed. */
     bool takes_program; /* after "--" */
+    /* Returns the exit status. If it sets the error, that is printed. */
     int (*run)(const struct options *options, struct error *error);
 };

@@ -120,6 +120,14 @@ static void print_path(const char *path, FILE *stream)
     fprintf(stream, "%c%s%s%s%c", quote, folder, is_relative && folder[1] ? "/" : "", path, quote);
 }
 
+/* A recording keeps the scene as a listing, and the window's keys give numbers of any length. */
+static void print_exactly(double number, FILE *stream)
+{
+    char text[32];
+    snprintf(text, sizeof text, "%.12g", number);
+    fprintf(stream, strtod(text, NULL) == number ? "%.12g" : "%.17g", number);
+}
+
 static void print_value(const struct setting *setting, const void *field, FILE *stream)
 {
     const double *numbers = field;
@@ -131,7 +139,7 @@ static void print_value(const struct setting *setting, const void *field, FILE *
         fprintf(stream, "%u", *(const uint32_t *)field);
         break;
     case SETTING_NUMBER:
-        fprintf(stream, "%.12g", numbers[0]);
+        print_exactly(numbers[0], stream);
         break;
     case SETTING_DURATION:
         fprintf(stream, "%.12gms", numbers[0] * 1e3);

@@ -100,6 +100,9 @@ class Settings(EmulatorTest):
         self.assertIn('1500ms = "serial a;b # c"', listing)
         self.assertEqual(self.listing(listing), listing)
 
+    def test_the_listing_loses_no_digit(self):
+        self.assertIn(f"\nmotion_offset = {0.1 + 0.2}\n", self.listing(f"[scene]\nmotion_offset = {0.1 + 0.2}"))
+
     def test_a_file_however_it_was_typed(self):
         plain = "[scene]\nlux = 2.5\nbackground = #ff8000\n[layer post]\nx = 40\n"
         expected = self.listing(plain)

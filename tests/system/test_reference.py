@@ -13,6 +13,7 @@ FIRMWARE = {
     "still_camera": settings("memory.kind=dataflash", "board.shutter=gpio1", "stimulus.50ms=gpio0 high"),
     "still_mode": [],
     "usb_button": settings("stimulus.100ms=gpio0 high", "stimulus.150ms=usb suspend", "stimulus.200ms=gpio0 low"),
+    "vendor_camera": settings("host.endpoint=0x81"),
     "viewfinder": [],
 }
 
