@@ -6,6 +6,7 @@ It needs nothing from PyPI, so it works wherever `./dev build` does.
 import base64
 import hashlib
 import json
+import os
 import subprocess
 import sysconfig
 import tempfile
@@ -26,12 +27,14 @@ WHEEL = "Wheel-Version: 1.0\nGenerator: at76emu\nRoot-Is-Purelib: false\nTag: {}
 
 def build_library() -> tuple[str, bytes]:
     """Returns the project's version too."""
+    # With this, pip hides the system's Python packages, of which meson is one.
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     with tempfile.TemporaryDirectory() as build:
         options = ["-Dwindow=disabled", "-Dtests=false", "-Ddebug=false"]
-        subprocess.run(["meson", "setup", *options, build, ROOT], check=True)
+        subprocess.run(["meson", "setup", *options, build, ROOT], check=True, env=env)
         project = json.loads(Path(build, "meson-info/intro-projectinfo.json").read_text())
         library = f"emu/libat76emu.so.{project['version']}"
-        subprocess.run(["ninja", "-C", build, library], check=True)
+        subprocess.run(["ninja", "-C", build, library], check=True, env=env)
         return project["version"], Path(build, library).read_bytes()
 
 
