@@ -51,7 +51,7 @@ subdir('emu')
 at76emu = executable('at76emu', main_source, c_args: strict_warnings, dependencies: program, install: true)
 
 subdir('emu/install')
-subdir('python')
+subdir('emu/python')
 if get_option('tests')
   subdir('tests')
 endif

@@ -69,7 +69,7 @@ if get_option('b_sanitize') == 'none'
     find_program('/usr/bin/python3', 'python3'), # the one that sees Debian's packages
     args: ['-m', 'pytest', '-q', '-p', 'no:cacheprovider', meson.current_source_dir() / 'python'],
     env: test_environment + {
-      'PYTHONPATH': meson.project_source_root() / 'python',
+      'PYTHONPATH': meson.project_source_root() / 'emu/python',
       'LD_LIBRARY_PATH': meson.project_build_root() / 'emu',
     },
     suite: 'system',

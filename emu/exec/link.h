@@ -10,6 +10,15 @@ struct device {
     char *strings[3]; /* manufacturer, product and serial number; each may be NULL */
 };
 
+/* Linux's files have the device descriptor, and then the configuration. Gives -1 past their end. */
+static inline int32_t descriptor_file_byte(const struct usb_descriptors *descriptors, size_t at)
+{
+    if (at < USB_DT_DEVICE_SIZE)
+        return descriptors->device[at];
+    at -= USB_DT_DEVICE_SIZE;
+    return at < descriptors->configuration_bytes ? descriptors->configuration[at] : -1;
+}
+
 struct link_result {
     uint32_t sequence; /* 0 for a reply that is no result */
     int32_t status;    /* 0, or an errno value below it */

@@ -72,10 +72,8 @@ static void describe(FILE *stream, const struct usb_descriptors *descriptors)
             "A: busnum=1\\n\nA: devnum=2\\n\nA: speed=12\\n\nA: bNumConfigurations=1\\n\n"
             "A: idVendor=%04x\\n\nA: idProduct=%04x\\n\nA: bcdDevice=%04x\\n\nH: descriptors=",
             usb_get16(device + 8), usb_get16(device + 10), usb_get16(device + 12));
-    for (size_t i = 0; i < USB_DT_DEVICE_SIZE + descriptors->configuration_bytes; i++)
-        fprintf(stream, "%02X",
-                i < USB_DT_DEVICE_SIZE ? device[i]
-                                       : descriptors->configuration[i - USB_DT_DEVICE_SIZE]);
+    for (size_t at = 0; descriptor_file_byte(descriptors, at) >= 0; at++)
+        fprintf(stream, "%02X", (uint8_t)descriptor_file_byte(descriptors, at));
     fputc('\n', stream);
 }
 

@@ -531,11 +531,8 @@ static gboolean on_read(UMockdevIoctlBase *base, file *owner, void *context)
     size_t at = GPOINTER_TO_SIZE(umockdev.g_object_get_data((GObject *)owner, "position"));
     int32_t count = 0;
     (void)base;
-    for (; count < buffer->data_len && at < USB_DT_DEVICE_SIZE + descriptors->configuration_bytes;
-         at++)
-        buffer->data[count++] = at < USB_DT_DEVICE_SIZE
-                                    ? descriptors->device[at]
-                                    : descriptors->configuration[at - USB_DT_DEVICE_SIZE];
+    for (; count < buffer->data_len && descriptor_file_byte(descriptors, at) >= 0; at++)
+        buffer->data[count++] = (uint8_t)descriptor_file_byte(descriptors, at);
     umockdev.g_object_set_data((GObject *)owner, "position", GSIZE_TO_POINTER(at));
     complete(owner, count);
     return TRUE;

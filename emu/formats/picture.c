@@ -1,3 +1,4 @@
+#include "base/within.h"
 #include "formats/picture_decoders.h"
 
 #include <inttypes.h>
@@ -190,11 +191,6 @@ bool file_is_picture(const char *path)
 static float overlap(double from, double to, uint32_t texel)
 {
     return (float)((to < texel + 1 ? to : texel + 1) - (from > texel ? from : texel));
-}
-
-static double within(double value, double low, double high)
-{
-    return value < low ? low : value > high ? high : value;
 }
 
 /* A float could not place the edges of a box that

@@ -47,6 +47,9 @@ static inline enum at76emu_status status_of(bool ok)
 const struct signal_info *camera_find_pin(struct at76emu *camera, const char *name);
 const struct symbol *camera_find_symbol(struct at76emu *camera, const char *name, bool is_data);
 
+/* By enum at76emu_tap; ends with NULL. */
+extern const char *const camera_tap_names[];
+
 bool camera_tap(struct at76emu *camera, enum at76emu_tap tap, uint32_t *inner);
 
 /* As goldens are stored: ten-bit codes times 64, and YUY2 as its bytes. With no `samples`, the

@@ -12,14 +12,15 @@ struct lent_frame {
     struct at76emu_row rows[];
 };
 
-static const char *const tap_names[] = {"auto", "usb", "fifo", "adc", "parallel", "global", NULL};
+const char *const camera_tap_names[] = {"auto", "usb", "fifo", "adc", "parallel", "global", NULL};
 
 bool camera_tap(struct at76emu *camera, enum at76emu_tap tap, uint32_t *inner)
 {
     if ((size_t)tap >= COUNT_OF(camera->frames))
         return FAIL(&camera->error, "%d is not a tap", (int)tap);
     if (tap != AT76EMU_TAP_AUTO)
-        return text_to_choice(tap_names[tap], camera->machine->type->taps, inner, &camera->error) ||
+        return text_to_choice(camera_tap_names[tap], camera->machine->type->taps, inner,
+                              &camera->error) ||
                FAIL_IN(&camera->error, "tap");
     *inner = TAP_AUTO;
     return true;

@@ -100,11 +100,10 @@ static enum at76emu_status move_part(struct transfer *transfer, bool *is_over)
 {
     struct machine *machine = transfer->camera->machine;
     const struct usb_pipe *pipe = pipe_of(transfer);
-    const size_t room = (size_t)USB_TRANSFER_BYTES / pipe->max_packet * pipe->max_packet;
     const size_t left = transfer->size - transfer->done;
     transfer->usb->transfer(machine, transfer->address,
                             transfer->out ? transfer->out + transfer->done : NULL,
-                            (uint32_t)(left < room ? left : room));
+                            usb_pipe_part_bytes(pipe, left));
     enum at76emu_status status = AT76EMU_OK;
     while (status == AT76EMU_OK && pipe->status == TRANSFER_PENDING)
         status = wait_a_little(transfer);

@@ -1,5 +1,6 @@
 #include "scene/footage.h"
 
+#include "base/within.h"
 #include "scene/flow.h"
 
 #include <math.h>
@@ -36,11 +37,6 @@ struct footage {
     float phase;                   /* from 0 at `shown` to 1 at `next` */
     float half_sweep;              /* of the phase, in the interval */
 };
-
-static double within(double value, double low, double high)
-{
-    return value < low ? low : value > high ? high : value;
-}
 
 static void empty(struct kept_frame *frame)
 {

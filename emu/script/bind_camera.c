@@ -1,6 +1,7 @@
 /* Cameras in Lua. Whatever the library refuses becomes a Lua error. */
 #include "base/text.h"
 
+#include "library/camera.h"
 #include "script/bindings.h"
 #include "script/observer.h"
 
@@ -20,8 +21,6 @@ struct script_camera {
     enum at76emu_tap tap;
     struct observed observed;
 };
-
-static const char *const taps[] = {"auto", "usb", "fifo", "adc", "parallel", "global", NULL};
 
 static struct script_camera *self(lua_State *lua)
 {
@@ -60,7 +59,8 @@ static double optional_timeout(lua_State *lua, int index)
 
 static enum at76emu_tap optional_tap(lua_State *lua, int index)
 {
-    return (enum at76emu_tap)luaL_checkoption(lua, index, taps[self(lua)->tap], taps);
+    return (enum at76emu_tap)luaL_checkoption(lua, index, camera_tap_names[self(lua)->tap],
+                                              camera_tap_names);
 }
 
 /* The table keeps the strings alive, and the stack the array. */
@@ -87,7 +87,8 @@ static void print_serial(void *context, uint8_t byte)
 
 static int create(lua_State *lua)
 {
-    const enum at76emu_tap tap = (enum at76emu_tap)luaL_checkoption(lua, 2, "auto", taps);
+    const enum at76emu_tap tap =
+        (enum at76emu_tap)luaL_checkoption(lua, 2, "auto", camera_tap_names);
     const char *const *settings = check_strings(lua, 1);
     lua_gc(lua, LUA_GCSTEP, CAMERA_KIB);
     struct script_camera *camera = lua_newuserdatauv(lua, sizeof *camera, 0);

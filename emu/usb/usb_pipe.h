@@ -53,6 +53,13 @@ struct usb_pipe {
 void usb_pipe_begin_control(struct usb_pipe *pipe, struct usb_setup setup, const uint8_t *data);
 void usb_pipe_begin(struct usb_pipe *pipe, bool is_in, const uint8_t *data, uint32_t length);
 
+/* For a longer transfer, which goes in parts of whole packets: the length of the next. */
+static inline uint32_t usb_pipe_part_bytes(const struct usb_pipe *pipe, uint64_t left)
+{
+    const uint32_t room = (uint32_t)USB_TRANSFER_BYTES / pipe->max_packet * pipe->max_packet;
+    return left < room ? (uint32_t)left : room;
+}
+
 /* The next transaction's token, and its data packet unless the token is IN. */
 enum usb_pid usb_pipe_token(const struct usb_pipe *pipe);
 void usb_pipe_data(const struct usb_pipe *pipe, struct usb_packet *packet);

@@ -29,13 +29,12 @@ static void start_first(struct urb_queues *queues, uint8_t endpoint)
         return;
     }
     const uint32_t left = urb->request.length - urb->actual;
-    const uint32_t max_packet = queues->usb->port(queues->machine).pipes[endpoint].max_packet;
-    const uint32_t room = USB_TRANSFER_BYTES / max_packet * max_packet;
+    const struct usb_pipe *pipe = &queues->usb->port(queues->machine).pipes[endpoint];
     machine_take(queues->machine,
                  (struct input){.kind = INPUT_USB_TRANSFER,
                                 .endpoint = urb->request.is_in ? USB_DIR_IN | endpoint : endpoint,
                                 .data = urb->data + urb->actual,
-                                .length = left < room ? left : room});
+                                .length = usb_pipe_part_bytes(pipe, left)});
 }
 
 static void drop(struct urb_queues *queues, struct urb **place)

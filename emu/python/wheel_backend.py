@@ -13,7 +13,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 METADATA = """Metadata-Version: 2.1
 Name: at76emu
 Version: {}
@@ -49,7 +49,7 @@ def build_wheel(wheel_directory: str, config_settings: object = None,
     tag = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
     info = f"at76emu-{version}.dist-info"
     files = {f"at76emu/{path.name}": path.read_bytes()
-             for path in sorted((ROOT / "python/at76emu").iterdir()) if path.is_file()}
+             for path in sorted((ROOT / "emu/python/at76emu").iterdir()) if path.is_file()}
     files["at76emu/libat76emu.so"] = library
     files[f"{info}/LICENSE"] = (ROOT / "LICENSE").read_bytes()
     files[f"{info}/METADATA"] = METADATA.format(version).encode()

@@ -1,0 +1,7 @@
+/* Comparisons, where fmin() and fmax() would be calls in the loops over texels. */
+#pragma once
+
+static inline double within(double value, double low, double high)
+{
+    return value < low ? low : value > high ? high : value;
+}
